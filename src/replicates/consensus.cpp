@@ -15,11 +15,12 @@ namespace {
 
 using namespace replicates;
 
-/// No peak is kept that is more likely noise than not. By default, one that half the replicates
-/// lack must be surer, since its m/z is poorer too, and a mere pair must be nearly certain.
+/// No peak is kept that is more likely noise than not. By default it must be far surer: the many
+/// certain peaks would otherwise carry doubtful ones in under the rate, and those few are most of
+/// the noise that is kept. A pair that most replicates lack must be nearly certain.
 double least_probability(std::size_t present, std::size_t used, const ConsensusOptions& options) {
-  if (options.fdr || 2 * present > used) return 0.5;
-  return present > 2 ? 0.9 : 0.99;
+  if (options.fdr) return 0.5;
+  return present > 2 || 2 * present > used ? 0.9 : 0.99;
 }
 
 Alignment align_some(std::span<const PeakList> lists, std::span<const std::size_t> chosen,
