@@ -57,6 +57,37 @@ void list_classes(std::span<const ElementRange> ranges, const Formula& chosen, d
   }
 }
 
+/// Marks the stretches of m/z that are within a tolerance of any peak. Most sites lie elsewhere,
+/// and one bit says so.
+class NearPeaks {
+ public:
+  NearPeaks(const std::vector<double>& mz, double tolerance_ppm)
+      : low_(mz.front() * (1 - 2e-6 * tolerance_ppm) - 1),
+        per_mz_(cells / (mz.back() * (1 + 2e-6 * tolerance_ppm) + 1 - low_)),
+        marks_(cells / 64 + 1) {
+    std::size_t next = 0;
+    for (const double value : mz) {
+      const double window = 1.01e-6 * tolerance_ppm * value;
+      const std::size_t last = cell(value + window);
+      for (next = std::max(next, cell(value - window)); next <= last; ++next) {
+        marks_[next / 64] |= std::uint64_t{1} << next % 64;
+      }
+    }
+  }
+
+  bool operator()(double mz) const { return (marks_[cell(mz) / 64] >> cell(mz) % 64 & 1) != 0; }
+
+ private:
+  static constexpr std::int64_t cells = 1 << 20;
+  std::size_t cell(double mz) const {
+    return std::clamp<std::int64_t>(static_cast<std::int64_t>((mz - low_) * per_mz_), 0, cells);
+  }
+
+  double low_;
+  double per_mz_;
+  std::vector<std::uint64_t> marks_;
+};
+
 }  // namespace
 
 Lattice::Lattice(SearchSpace space, double low_mz, double high_mz)
@@ -172,6 +203,7 @@ Formula Lattice::formula(const Site& site) const {
 Matches Lattice::match(const PeakIndex& peaks, double tolerance_ppm, double least_prior) const {
   const std::vector<double>& measured = peaks.mz();
   std::vector<std::vector<std::pair<std::uint32_t, Match>>> found(families_.size());
+  const NearPeaks near_peaks(measured, tolerance_ppm);
   std::atomic<std::size_t> total = 0;
   double likeliest = 0;
   for (const Family& family : families_) likeliest = std::max(likeliest, family.prior);
@@ -184,6 +216,7 @@ Matches Lattice::match(const PeakIndex& peaks, double tolerance_ppm, double leas
         const Site site{static_cast<std::int32_t>(f), static_cast<std::int16_t>(carbons),
                         static_cast<std::int16_t>(dbe)};
         const double centre = mz(site);
+        if (!near_peaks(centre)) continue;
         const double window = centre * tolerance_ppm * 1e-6;
         for (std::size_t i = peaks.at_or_above(centre - window);
              i < measured.size() && measured[i] <= centre + window; ++i) {

@@ -1,9 +1,12 @@
 #include "calibrate/lock.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <tuple>
+
+#include "base/parallel.h"
 
 namespace penning {
 namespace {
@@ -24,10 +27,9 @@ constexpr double independent_peaks = 4;
 struct Band {
   double mz = 0;
   double peaks = 0;
-  std::vector<double> score;    // log likelihood ratio of each offset
-  std::vector<double> matched;  // how many peaks have their likeliest guess there
-
-  double tempered(int k) const { return score[k] * std::min(1.0, independent_peaks / peaks); }
+  std::vector<double> score;     // log likelihood ratio of each offset
+  std::vector<double> matched;   // how many peaks have their likeliest guess there
+  std::vector<double> tempered;  // the score, as of no more than `independent_peaks`
 };
 
 /// Offsets from -reach to +reach, half a scatter apart.
@@ -58,9 +60,12 @@ void add_peak(const GuessedPeak& peak, const Grid& grid, Band& band) {
   }
   const double average = std::accumulate(density.begin(), density.end(), 0.0) / grid.size();
   if (!(average > 0)) return;
-  for (int k = 0; k < grid.size(); ++k) {
-    band.score[k] += density[k] > 0 ? std::log(1 + explained_share * (density[k] / average - 1))
-                                    : std::log(1 - explained_share);
+  for (std::size_t k = 0; k < density.size(); ++k) {
+    if (density[k] == 0) {
+      band.score[k] += std::log(1 - explained_share);
+      continue;
+    }
+    band.score[k] += std::log(1 + explained_share * (density[k] / average - 1));
     band.matched[k] += std::min(1.0, density[k] / likeliest);
   }
 }
@@ -79,9 +84,25 @@ std::vector<Band> score_bands(std::span<const GuessedPeak> peaks, const Grid& gr
       band.peaks += 1;
     }
     band.mz /= band.peaks;
+    band.tempered = band.score;
+    for (double& score : band.tempered) score *= std::min(1.0, independent_peaks / band.peaks);
     bands.push_back(std::move(band));
   }
   return bands;
+}
+
+/// For each offset, the best score that a bend can reach, less the price of the bend.
+std::vector<double> best_nearby(const std::vector<double>& scores, const Grid& grid) {
+  const int size = grid.size();
+  const int slack = static_cast<int>(4 * usual_bend_ppm / grid.step()) + 1;
+  std::vector<double> best(size, -1e300);
+  for (int bend = -slack; bend <= slack; ++bend) {
+    const double price = grid.bend_price(bend);
+    for (int k = std::max(0, -bend); k < std::min(size, size - bend); ++k) {
+      best[k] = std::max(best[k], scores[k + bend] - price);
+    }
+  }
+  return best;
 }
 
 /// The straight line that the best ridge keeps near. Formulas that differ by a few mDa make rival
@@ -89,36 +110,31 @@ std::vector<Band> score_bands(std::span<const GuessedPeak> peaks, const Grid& gr
 std::vector<int> best_line(const std::vector<Band>& bands, const Grid& grid) {
   constexpr double steepest_ppm_per_mz = 0.04;
   const int size = grid.size();
-  const int slack = static_cast<int>(4 * usual_bend_ppm / grid.step()) + 1;
-  std::vector<std::vector<double>> near(bands.size(), std::vector<double>(size, -1e300));
-  for (int bend = -slack; bend <= slack; ++bend) {
-    const double price = grid.bend_price(bend);
-    for (std::size_t b = 0; b < bands.size(); ++b) {
-      for (int k = std::max(0, -bend); k < std::min(size, size - bend); ++k) {
-        near[b][k] = std::max(near[b][k], bands[b].tempered(k + bend) - price);
-      }
-    }
-  }
-  const double span = bands.back().mz - bands.front().mz + 1e-9;
-  const auto on_line = [&](int first, int last, std::size_t b) {
-    return static_cast<int>(
-        std::lrint(first + (last - first) * (bands[b].mz - bands[0].mz) / span));
-  };
   const int stride = std::max(1, static_cast<int>(usual_bend_ppm / 2 / grid.step()));
-  const double most_rise = steepest_ppm_per_mz * span / grid.step();
+  std::vector<std::vector<double>> near;
+  near.reserve(bands.size());
+  for (const Band& band : bands) near.push_back(best_nearby(band.tempered, grid));
+
+  const double span = bands.back().mz - bands.front().mz + 1e-9;
+  const auto risen = [&](int rise, std::size_t b) {
+    return static_cast<int>(std::lrint(rise * (bands[b].mz - bands[0].mz) / span));
+  };
+  const auto most_strides =
+      static_cast<int>(std::min(steepest_ppm_per_mz * span / grid.step(), size - 1.0) / stride);
   std::tuple<double, int, int> best{-1e300, 0, 0};
-  for (int first = 0; first < size; first += stride) {
-    for (int last = 0; last < size; last += stride) {
-      if (std::abs(last - first) > most_rise) continue;
-      double total = -std::abs(grid.offset(first) + grid.offset(last)) / usual_offset_ppm;
-      for (std::size_t b = 0; b < bands.size(); ++b) total += near[b][on_line(first, last, b)];
-      best = std::max(best, {total, first, last});
+  std::vector<const double*> scores(bands.size());
+  for (int rise = -most_strides * stride; rise <= most_strides * stride; rise += stride) {
+    const int lowest = std::max(0, -rise);
+    for (std::size_t b = 0; b < bands.size(); ++b) scores[b] = &near[b][lowest + risen(rise, b)];
+    for (int first = lowest; first < std::min(size, size - rise); first += stride) {
+      double total = -std::abs(grid.offset(first) + grid.offset(first + rise)) / usual_offset_ppm;
+      for (const double* score : scores) total += score[first - lowest];
+      best = std::max(best, {total, first, rise});
     }
   }
+  const auto [total, first, rise] = best;
   std::vector<int> line(bands.size());
-  for (std::size_t b = 0; b < bands.size(); ++b) {
-    line[b] = on_line(std::get<1>(best), std::get<2>(best), b);
-  }
+  for (std::size_t b = 0; b < bands.size(); ++b) line[b] = first + risen(rise, b);
   return line;
 }
 
@@ -144,7 +160,7 @@ std::vector<int> best_path(const std::vector<Band>& bands, const Grid& grid) {
     };
     for (int k = 1; k < size; ++k) relax(k, k - 1);
     for (int k = size - 2; k >= 0; --k) relax(k, k + 1);
-    for (int k = 0; k < size; ++k) total[k] += bands[b].tempered(k) - grid.bend_price(k - line[b]);
+    for (int k = 0; k < size; ++k) total[k] += bands[b].tempered[k] - grid.bend_price(k - line[b]);
   }
   std::vector<int> path(bands.size());
   path.back() = static_cast<int>(std::ranges::max_element(total) - total.begin());
@@ -173,6 +189,24 @@ double matched_beside(const std::vector<Band>& bands, const std::vector<int>& pa
   return sum;
 }
 
+std::optional<Lock> lock_on_grid(std::span<const GuessedPeak> peaks, const Grid& grid) {
+  const std::vector<Band> bands = score_bands(peaks, grid);
+  const std::vector<int> path = best_path(bands, grid);
+  Lock lock{.scatter_ppm = grid.scatter, .log_evidence = log_evidence(bands, path, grid)};
+  const int flank = static_cast<int>(flank_scatters * grid.scatter / grid.step());
+  const double beside =
+      std::max(matched_beside(bands, path, flank), matched_beside(bands, path, -flank));
+  if (lock.log_evidence < least_log_evidence ||
+      matched_beside(bands, path, 0) < least_contrast * beside) {
+    return std::nullopt;
+  }
+  for (std::size_t b = 0; b < bands.size(); ++b) {
+    lock.mz.push_back(bands[b].mz);
+    lock.error_ppm.push_back(grid.offset(path[b]));
+  }
+  return lock;
+}
+
 }  // namespace
 
 double Lock::operator()(double at) const {
@@ -186,21 +220,12 @@ double Lock::operator()(double at) const {
 std::optional<Lock> find_lock(std::span<const GuessedPeak> peaks, double reach_ppm) {
   std::optional<Lock> best;
   if (peaks.empty()) return best;
-  for (const double scatter : {0.2, 0.45, 1.0}) {
-    const Grid grid{reach_ppm, scatter};
-    const std::vector<Band> bands = score_bands(peaks, grid);
-    const std::vector<int> path = best_path(bands, grid);
-    const double evidence = log_evidence(bands, path, grid);
-    if (evidence < (best ? best->log_evidence : least_log_evidence)) continue;
-    const int flank = static_cast<int>(flank_scatters * grid.scatter / grid.step());
-    const double beside =
-        std::max(matched_beside(bands, path, flank), matched_beside(bands, path, -flank));
-    if (matched_beside(bands, path, 0) < least_contrast * beside) continue;
-    best = Lock{.scatter_ppm = scatter, .log_evidence = evidence};
-    for (std::size_t b = 0; b < bands.size(); ++b) {
-      best->mz.push_back(bands[b].mz);
-      best->error_ppm.push_back(grid.offset(path[b]));
-    }
+  constexpr std::array scatters = {0.2, 0.45, 1.0};
+  std::array<std::optional<Lock>, scatters.size()> locks;
+  parallel_for(locks.size(),
+               [&](std::size_t k) { locks[k] = lock_on_grid(peaks, {reach_ppm, scatters[k]}); });
+  for (std::optional<Lock>& lock : locks) {
+    if (lock && (!best || lock->log_evidence >= best->log_evidence)) best = std::move(lock);
   }
   return best;
 }

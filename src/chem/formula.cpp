@@ -1,6 +1,8 @@
 #include "chem/formula.h"
 
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <cstdint>
 #include <cstdlib>
 
@@ -119,8 +121,11 @@ double Formula::mass() const {
 std::string Formula::text() const {
   std::string result;
   const auto append = [&result](Element element, int atoms) {
-    if (atoms != 0) result += element.symbol();
-    if (atoms != 0 && atoms != 1) result += std::to_string(atoms);
+    if (atoms == 0) return;
+    std::array<char, 16> part{};
+    char* end = std::ranges::copy(element.symbol(), part.data()).out;
+    if (atoms != 1) end = std::to_chars(end, part.data() + part.size(), atoms).ptr;
+    result.append(part.data(), end - part.data());
   };
   const Element carbon = elements::carbon();
   const Element hydrogen = elements::hydrogen();

@@ -1,8 +1,12 @@
 #include <gtest/gtest.h>
 
+#include <array>
+#include <charconv>
+#include <cmath>
 #include <stdexcept>
 
 #include "base/parallel.h"
+#include "base/random.h"
 #include "base/table.h"
 #include "base/text.h"
 
@@ -22,6 +26,26 @@ TEST(Column, PrintsEachKindInItsOwnWay) {
   EXPECT_EQ(printed(-0.0, Kind::number), "0");
   EXPECT_EQ(printed(1e300, Kind::mz), "1e+300");
   EXPECT_EQ(printed(no_value, Kind::integer), "");
+}
+
+TEST(Column, RoundsAsTheStandardLibraryDoes) {
+  const auto standard = [](double value, std::chars_format format, int precision) {
+    std::array<char, 64> text{};
+    return std::string(text.data(),
+                       std::to_chars(text.begin(), text.end(), value, format, precision).ptr);
+  };
+  Random random(1);
+  std::vector<double> values = {0.0001, 0.00009999995, 0.9999995, 99999.95, 99999.94, 1, 10, 1e4};
+  for (int k = 0; k < 20'000; ++k) {
+    const double value = random.sign() * std::pow(10, random.uniform(-10, 5));
+    // Short decimals lie on or beside the ties.
+    values.insert(values.end(), {value, std::round(value * 2e3) / 2e3 + 5e-9,
+                                 std::round(value * 2e5) / 2e5 + 0.0});
+  }
+  for (const double value : values) {
+    ASSERT_EQ(printed(value, Kind::mz), standard(value, std::chars_format::fixed, 8));
+    ASSERT_EQ(printed(value, Kind::number), standard(value, std::chars_format::general, 6));
+  }
 }
 
 TEST(Text, ParsesOnlyWholeNumbers) {
