@@ -74,7 +74,14 @@ struct Outcome {
   bool is_whole = true;
 };
 
-Outcome run_once(const Step& step, const Request& request, Voice voice) {
+bool writes_only_tables(const Step& step, const Request& request) {
+  return std::ranges::all_of(
+      request.outputs.empty() ? step.default_outputs : request.outputs,
+      [](const std::string& output) { return is_table_format(output_format(output)); });
+}
+
+Outcome run_once(const Step& step, Request request, Voice voice) {
+  request.wants_table_only = !voice.json && writes_only_tables(step, request);
   const Progress progress = voice.quiet ? Progress() : progress_bar();
   const Product product = run_step(step, request, progress);
   std::vector<OutputFile> files = planned_outputs(step, request, product);

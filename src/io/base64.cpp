@@ -28,28 +28,34 @@ constexpr auto digit_values = [] {
   return values;
 }();
 
-constexpr std::size_t spare_bytes = 16;  // digits are decoded by whole words, past their end
-
 #ifdef __x86_64__
 // NOLINTBEGIN(portability-simd-intrinsics)
-/// Decodes 32 digits at a time, up to the first block that holds anything else.
+/// Decodes 32 digits at a time, up to the first block that holds anything else. Each half of a
+/// character is looked up in a table of 16, as in Muła and Lemire (2018).
 [[gnu::target("avx2")]] void decode_blocks(const unsigned char*& in, const unsigned char* end,
                                            unsigned char*& out) {
-  using Chars = signed char __attribute__((vector_size(32)));
+  // A character is a digit if the entries for its two halves have no bit in common.
+  const __m256i by_low = _mm256_broadcastsi128_si256(
+      _mm_setr_epi8(21, 17, 17, 17, 17, 17, 17, 17, 17, 17, 19, 26, 27, 27, 27, 26));
+  const __m256i by_high = _mm256_broadcastsi128_si256(
+      _mm_setr_epi8(16, 16, 1, 2, 4, 8, 4, 8, 16, 16, 16, 16, 16, 16, 16, 16));
+  // What to add to a digit for its value, by its high half; '/' is one place before '+'.
+  const __m256i offsets = _mm256_broadcastsi128_si256(_mm_setr_epi8(
+      0, 63 - '/', 62 - '+', 52 - '0', -'A', -'A', 26 - 'a', 26 - 'a', 0, 0, 0, 0, 0, 0, 0, 0));
+  const __m256i half = _mm256_set1_epi8(0x0f);
   const __m256i in_order = _mm256_broadcastsi128_si256(
       _mm_setr_epi8(2, 1, 0, 6, 5, 4, 10, 9, 8, 14, 13, 12, -1, -1, -1, -1));
   const unsigned char* from = in;
   unsigned char* to = out;
   for (; end - from >= 32; from += 32, to += 24) {
-    Chars text;
-    std::memcpy(&text, from, sizeof text);
-    // What to add to each character for its value: never 0 for a digit.
-    const Chars offsets = ((text >= 'A') & (text <= 'Z') & (0 - 'A')) |
-                          ((text >= 'a') & (text <= 'z') & (26 - 'a')) |
-                          ((text >= '0') & (text <= '9') & (52 - '0')) |
-                          ((text == '+') & (62 - '+')) | ((text == '/') & (63 - '/'));
-    if (_mm256_movemask_epi8(reinterpret_cast<__m256i>(offsets == 0)) != 0) break;
-    const auto digits = reinterpret_cast<__m256i>(text + offsets);
+    const __m256i text = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(from));
+    const __m256i high = _mm256_srli_epi32(text, 4) & half;
+    if (_mm256_testz_si256(_mm256_shuffle_epi8(by_low, text & half),
+                           _mm256_shuffle_epi8(by_high, high)) == 0) {
+      break;
+    }
+    const __m256i place = _mm256_add_epi8(high, _mm256_cmpeq_epi8(text, _mm256_set1_epi8('/')));
+    const __m256i digits = _mm256_add_epi8(text, _mm256_shuffle_epi8(offsets, place));
     const __m256i pairs = _mm256_maddubs_epi16(digits, _mm256_set1_epi16(0x0140));   // 64 a + b
     const __m256i groups = _mm256_madd_epi16(pairs, _mm256_set1_epi32(0x00011000));  // 4096 a + b
     const __m256i halves = _mm256_shuffle_epi8(groups, in_order);
@@ -64,9 +70,8 @@ constexpr std::size_t spare_bytes = 16;  // digits are decoded by whole words, p
 
 }  // namespace
 
-std::optional<std::vector<unsigned char>> from_base64(std::string_view text) {
-  std::vector<unsigned char> bytes(text.size() / 4 * 3 + spare_bytes);
-  unsigned char* out = bytes.data();
+std::optional<std::size_t> from_base64(std::string_view text, unsigned char* bytes) {
+  unsigned char* out = bytes;
   const auto* in = reinterpret_cast<const unsigned char*>(text.data());
   const unsigned char* end = in + text.size();
   std::uint32_t bits = 0;
@@ -91,8 +96,7 @@ std::optional<std::vector<unsigned char>> from_base64(std::string_view text) {
     pending += 6;
     if (pending >= 8) *out++ = bits >> (pending -= 8);
   }
-  bytes.resize(out - bytes.data());
-  return bytes;
+  return out - bytes;
 }
 
 std::string to_base64(std::span<const double> values) {

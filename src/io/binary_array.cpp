@@ -22,7 +22,14 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little);
 
-using Bytes = std::vector<unsigned char>;
+/// Kept in doubles, so that an array of those needs no copy.
+struct Bytes {
+  explicit Bytes(std::size_t room) : words(room / sizeof(double) + 1) {}
+  unsigned char* data() { return reinterpret_cast<unsigned char*>(words.data()); }
+
+  std::vector<double> words;
+  std::size_t size = 0;
+};
 
 [[noreturn]] void refuse_damaged(const std::string& place, const std::string& what) {
   throw InputError(place, "damaged data: " + what + ".", "Copy or convert the file again.");
@@ -35,31 +42,29 @@ void check_count(std::size_t count, const std::string& place) {
   }
 }
 
-Bytes inflate(const Bytes& packed, std::size_t expected, const std::string& place) {
+Bytes inflate(Bytes packed, std::size_t expected, const std::string& place) {
   thread_local const std::unique_ptr<libdeflate_decompressor, void (*)(libdeflate_decompressor*)>
       inflater(libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
   if (!inflater) throw std::bad_alloc();
   const std::size_t most =
-      std::min(limits::expanded_bytes(packed.size()), 2 * sizeof(double) * limits::points);
-  for (Bytes bytes(std::clamp(expected, std::min(packed.size(), most), most));;) {
-    std::size_t size = 0;
+      std::min(limits::expanded_bytes(packed.size), 2 * sizeof(double) * limits::points);
+  for (std::size_t room = std::clamp(expected, std::min(packed.size, most), most);;) {
+    Bytes bytes(room);
     const libdeflate_result status = libdeflate_zlib_decompress(
-        inflater.get(), packed.data(), packed.size(), bytes.data(), bytes.size(), &size);
-    if (status == LIBDEFLATE_SUCCESS) {
-      bytes.resize(size);
-      return bytes;
-    }
+        inflater.get(), packed.data(), packed.size, bytes.data(), room, &bytes.size);
+    if (status == LIBDEFLATE_SUCCESS) return bytes;
     if (status != LIBDEFLATE_INSUFFICIENT_SPACE) refuse_damaged(place, "zlib cannot unpack it");
-    if (bytes.size() == most) refuse_expansion(place);
-    bytes.assign(std::min(4 * bytes.size(), most), 0);
+    if (room == most) refuse_expansion(place);
+    room = std::min(4 * room, most);
   }
 }
 
 std::vector<double> from_numpress(Bytes bytes, Numpress scheme, const std::string& place) {
   namespace library = ms::numpress::MSNumpress;
-  const std::size_t size = bytes.size();
+  const std::size_t size = bytes.size;
   check_count(size, place);
-  bytes.resize(size + 8);                    // the library may look past the end of damaged data
+  bytes.words.resize(size / sizeof(double) +
+                     2);                     // the library may look past the end of damaged data
   std::vector<double> values(2 * size + 2);  // a value takes at least half a byte
   try {
     values.resize(
@@ -75,17 +80,23 @@ std::vector<double> from_numpress(Bytes bytes, Numpress scheme, const std::strin
 
 template <class Number>
 std::vector<double> from_plain(Bytes bytes, bool is_big_endian, const std::string& place) {
-  if (bytes.size() % sizeof(Number) != 0) refuse_damaged(place, "it ends inside a number");
-  check_count(bytes.size() / sizeof(Number), place);
+  if (bytes.size % sizeof(Number) != 0) refuse_damaged(place, "it ends inside a number");
+  const std::size_t count = bytes.size / sizeof(Number);
+  check_count(count, place);
   // Reversing all the bytes reverses those of each number, and the order of the numbers.
-  if (is_big_endian) std::ranges::reverse(bytes);
-  std::vector<Number> numbers(bytes.size() / sizeof(Number));
-  std::memcpy(numbers.data(), bytes.data(), bytes.size());
+  if (is_big_endian) std::reverse(bytes.data(), bytes.data() + bytes.size);
   std::vector<double> values;
   if constexpr (std::is_same_v<Number, double>) {
-    values = std::move(numbers);
+    values = std::move(bytes.words);
+    values.resize(count);
+    if (values.capacity() > 2 * count) values.shrink_to_fit();
   } else {
-    values.assign(numbers.begin(), numbers.end());
+    values.resize(count);
+    for (std::size_t i = 0; i < count; ++i) {
+      Number number;
+      std::memcpy(&number, bytes.data() + i * sizeof number, sizeof number);
+      values[i] = number;
+    }
   }
   if (is_big_endian) std::ranges::reverse(values);
   return values;
@@ -95,13 +106,15 @@ std::vector<double> from_plain(Bytes bytes, bool is_big_endian, const std::strin
 
 std::vector<double> decode(const BinaryArray& array, std::size_t expected,
                            const std::string& place) {
-  std::optional<Bytes> unpacked = from_base64(array.base64);
-  if (!unpacked) refuse_damaged(place, "it is not base64");
-  Bytes bytes = std::move(*unpacked);
+  Bytes bytes(base64_room(array.base64));
+  const auto size = from_base64(array.base64, bytes.data());
+  if (!size) refuse_damaged(place, "it is not base64");
+  bytes.size = *size;
   const bool is_narrow = array.type == NumberType::float32 || array.type == NumberType::int32;
-  if (array.is_zlib && !bytes.empty())
-    bytes = inflate(bytes, expected * (is_narrow ? 4 : 8), place);
-  if (bytes.empty()) return {};
+  if (array.is_zlib && bytes.size > 0) {
+    bytes = inflate(std::move(bytes), expected * (is_narrow ? 4 : 8), place);
+  }
+  if (bytes.size == 0) return {};
   if (array.numpress != Numpress::none) {
     return from_numpress(std::move(bytes), array.numpress, place);
   }

@@ -25,6 +25,37 @@ bool is_sound_intensity(double intensity) {
   return std::abs(intensity) <= largest_intensity;
 }
 
+/// Whether all is as it nearly always is: sound and sorted. The loop has no branch, for speed.
+bool is_in_order(const PeakList& points) {
+  if (points.empty()) return true;
+  double faults = 0;
+  for (std::size_t i = 1; i < points.size(); ++i) {
+    faults += (points.mz[i - 1] <= points.mz[i] ? 0.0 : 1.0) +
+              (is_sound_intensity(points.intensity[i]) ? 0.0 : 1.0);
+  }
+  return faults == 0 && is_sound_mz(points.mz.front()) && is_sound_mz(points.mz.back()) &&
+         is_sound_intensity(points.intensity.front());
+}
+
+void put_in_order(PeakList& points, const std::string& place) {
+  const auto check = [&](std::string_view what, double value, std::string_view fault, auto point) {
+    if (fault.empty()) return;
+    throw InputError(place,
+                     fmt::format("the {} of point {} {}: {}.", what, point + 1, fault, value));
+  };
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (points.mz[i] != 0) check("m/z", points.mz[i], mz_fault(points.mz[i]), i);
+    check("intensity", points.intensity[i], intensity_fault(points.intensity[i]), i);
+  }
+  sort_by_mz(points);
+  if (points.mz.front() == 0) {
+    const std::size_t zeros = std::ranges::count(points.mz, 0.0);
+    std::vector<std::size_t> rest(points.size() - zeros);
+    std::iota(rest.begin(), rest.end(), zeros);
+    points = select(points, rest);
+  }
+}
+
 /// The share of points whose gaps to both neighbours are alike, and below `widest` of their m/z.
 /// It is near 1 in a profile, even one with its zeros left out, and 0.2 among random peaks.
 double evenly_sampled_share(std::span<const double> mz, double widest) {
@@ -81,24 +112,7 @@ std::string_view intensity_fault(double intensity) {
 
 void finish_points(Scan& scan, std::optional<bool> says_profile, const std::string& place) {
   PeakList& points = scan.points;
-  const auto check = [&](std::string_view what, double value, std::string_view fault, auto point) {
-    if (fault.empty()) return;
-    throw InputError(place,
-                     fmt::format("the {} of point {} {}: {}.", what, point + 1, fault, value));
-  };
-  const bool is_sound = std::ranges::all_of(points.mz, is_sound_mz) &&
-                        std::ranges::all_of(points.intensity, is_sound_intensity);
-  for (std::size_t i = 0; !is_sound && i < points.size(); ++i) {
-    if (points.mz[i] != 0) check("m/z", points.mz[i], mz_fault(points.mz[i]), i);
-    check("intensity", points.intensity[i], intensity_fault(points.intensity[i]), i);
-  }
-  sort_by_mz(points);
-  if (!points.empty() && points.mz.front() == 0) {
-    const std::size_t zeros = std::ranges::count(points.mz, 0.0);
-    std::vector<std::size_t> rest(points.size() - zeros);
-    std::iota(rest.begin(), rest.end(), zeros);
-    points = select(points, rest);
-  }
+  if (!is_in_order(points)) put_in_order(points, place);
   scan.is_profile = is_profile(points, says_profile);
 
   // A converter that does not know the window writes the range of the peaks in its place.

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "base/error.h"
-#include "base/parallel.h"
 #include "base/text.h"
 #include "io/byte_stream.h"
 #include "io/limits.h"
@@ -14,8 +13,8 @@
 namespace penning {
 namespace {
 
-constexpr std::size_t batch_scans = 64;
-constexpr std::size_t batch_bytes = 4 * limits::megabyte;
+constexpr std::size_t most_waiting_scans = 64;
+constexpr std::size_t most_waiting_bytes = 4 * limits::megabyte;
 
 [[noreturn]] void refuse_size(const std::string& place) {
   throw InputError(place, "more than " + counted(limits::points, "point") + ", the limit.");
@@ -80,21 +79,29 @@ void EncodedScan::declare_points(std::optional<double> count) {
   declared_points = std::max(count.value_or(0), 0.0);
 }
 
+ScanDecoder::Waiting::Waiting(EncodedScan scan)
+    : encoded(std::move(scan)),
+      decoding([this] { decode_points(encoded, encoded.base64_bytes_); }) {}
+
 void ScanDecoder::add(EncodedScan scan) {
   waiting_bytes_ += scan.base64_bytes_;
-  waiting_.push_back(std::move(scan));
-  if (waiting_.size() >= batch_scans || waiting_bytes_ >= batch_bytes) flush();
+  waiting_.emplace_back(std::move(scan));
+  while (waiting_.size() > most_waiting_scans || waiting_bytes_ > most_waiting_bytes) {
+    pass_on_oldest();
+  }
 }
 
 void ScanDecoder::flush() {
-  parallel_for(waiting_.size(),
-               [&](std::size_t i) { decode_points(waiting_[i], waiting_[i].base64_bytes_); });
-  for (EncodedScan& encoded : waiting_) {
-    encoded.columns.clear();
-    sink_(std::move(encoded.scan));
-  }
-  waiting_.clear();
-  waiting_bytes_ = 0;
+  while (!waiting_.empty()) pass_on_oldest();
+}
+
+void ScanDecoder::pass_on_oldest() {
+  Waiting& oldest = waiting_.front();
+  oldest.decoding.wait();
+  oldest.encoded.columns.clear();
+  sink_(std::move(oldest.encoded.scan));
+  waiting_bytes_ -= oldest.encoded.base64_bytes_;
+  waiting_.pop_front();
 }
 
 }  // namespace penning

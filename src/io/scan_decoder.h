@@ -1,11 +1,13 @@
-// Decodes the spectra of an XML file on all cores, and passes them on in order.
+// Decodes the spectra of an XML file while it is being read, and passes them on in order.
 #pragma once
 
 #include <cstddef>
+#include <deque>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "base/job.h"
 #include "io/binary_array.h"
 #include "spectrum/scan.h"
 
@@ -40,8 +42,15 @@ class ScanDecoder {
   void flush();
 
  private:
+  struct Waiting {
+    explicit Waiting(EncodedScan scan);
+    EncodedScan encoded;
+    Job decoding;
+  };
+  void pass_on_oldest();
+
   const ScanSink& sink_;
-  std::vector<EncodedScan> waiting_;
+  std::deque<Waiting> waiting_;
   std::size_t waiting_bytes_ = 0;
 };
 

@@ -183,6 +183,8 @@ Product run_step(const Step& step, const Request& request, const Progress& progr
   if (result.command_line.empty()) {
     result.version = version();
     result.command_line = command_line(step, request);
+    // Hashing reads each input once more, and a table has no place for the hash.
+    if (request.wants_table_only && product.files.empty()) return product;
     for (const Input& input : all_inputs(step, opened)) record_input(result, input);
   }
   return product;

@@ -11,6 +11,9 @@ namespace penning {
 /// The format that an output's name asks for: ".mzml" for "run.mzML"; ".csv" for "-" or a device.
 std::string output_format(const std::string& path);
 
+/// Whether such a file holds one table, and nothing else of a result.
+bool is_table_format(const std::string& format);
+
 /// Whether the path is "-" or another name for standard output.
 bool is_standard_output(const std::string& path);
 

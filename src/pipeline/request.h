@@ -17,6 +17,9 @@ struct Request {
   std::vector<Input> inputs;
   std::map<std::string, std::string, std::less<>> values;  // by option name; a flag is "true"
   std::vector<std::string> outputs;                        // as given with -o
+  /// Of the result, only the first table and the sentences will be read, so a step may leave out
+  /// other tables that are costly.
+  bool wants_table_only = false;
 
   /// Each is empty unless the user gave the option. Values were checked against the step's options.
   std::optional<std::string> text(std::string_view option) const;

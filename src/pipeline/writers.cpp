@@ -11,13 +11,10 @@
 #include "report/report.h"
 
 namespace penning {
-namespace {
 
 bool is_table_format(const std::string& format) {
   return format == ".csv" || format == ".tsv" || format == ".xlsx";
 }
-
-}  // namespace
 
 OutputFile result_file(std::string path) {
   const std::string format = output_format(path);

@@ -56,8 +56,12 @@ TEST(Base64, TakesEachCharacterAlikeAtEveryPlaceInALongText) {
     const bool is_allowed = code <= ' ' || code == '=' || digits.find(character) != digits.npos;
     for (std::size_t place = 0; place < 70; ++place) {
       const std::string text = (digits + digits).insert(place, 1, character);
-      ASSERT_EQ(from_base64(text), is_allowed ? std::optional(bit_by_bit(text)) : std::nullopt)
-          << code << " at " << place;
+      std::vector<unsigned char> bytes(base64_room(text));
+      const auto size = from_base64(text, bytes.data());
+      ASSERT_EQ(size.has_value(), is_allowed) << code << " at " << place;
+      if (!size) continue;
+      bytes.resize(*size);
+      ASSERT_EQ(bytes, bit_by_bit(text)) << code << " at " << place;
     }
   }
 }
@@ -134,6 +138,12 @@ TEST(Mzml, RefusesDamageAndTricksByName) {
       {"<mzML><a b='" + std::string(9'000'000, 'c'), "a tag is longer"},
   };
   for (const auto& [content, message] : cases) EXPECT_THAT(error_in(content), HasSubstr(message));
+}
+
+TEST(Mzml, NamesTheFirstDamagedSpectrumAmongMany) {
+  const std::string good = repeated(spectrum(mz_array + intensity_array), 300);
+  const std::string bad = spectrum(array(cv(1000514) + cv(1000523), "AAAA!AAA") + intensity_array);
+  EXPECT_THAT(error_in(mzml(good + bad + spectrum("") + good)), HasSubstr("it is not base64"));
 }
 
 TEST(Xml, IsReadInTheCodePageThatItDeclares) {
