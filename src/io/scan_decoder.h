@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "base/job.h"
+#include "base/side_task.h"
 #include "io/binary_array.h"
 #include "spectrum/scan.h"
 
@@ -45,7 +45,7 @@ class ScanDecoder {
   struct Waiting {
     explicit Waiting(EncodedScan scan);
     EncodedScan encoded;
-    Job decoding;
+    SideTask decoding;
   };
   void pass_on_oldest();
 

@@ -7,13 +7,13 @@
 namespace penning {
 
 /// Runs on a free thread of the parallel loops, or else when it is waited for.
-class Job {
+class SideTask {
  public:
-  explicit Job(std::function<void()> work);
+  explicit SideTask(std::function<void()> work);
   /// Waits, and drops any exception.
-  ~Job();
+  ~SideTask();
 
-  /// Does other jobs meanwhile. Rethrows what the work threw.
+  /// Does other tasks meanwhile. Rethrows what the work threw.
   void wait();
 
  private:

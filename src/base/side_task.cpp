@@ -1,4 +1,4 @@
-#include "base/job.h"
+#include "base/side_task.h"
 
 #include <tbb/task_group.h>
 
@@ -7,12 +7,12 @@
 
 namespace penning {
 
-struct Job::State {
+struct SideTask::State {
   tbb::task_group group;
   std::exception_ptr failure;
 };
 
-Job::Job(std::function<void()> work) : state_(std::make_unique<State>()) {
+SideTask::SideTask(std::function<void()> work) : state_(std::make_unique<State>()) {
   state_->group.run([&failure = state_->failure, work = std::move(work)] {
     try {
       work();
@@ -22,11 +22,11 @@ Job::Job(std::function<void()> work) : state_(std::make_unique<State>()) {
   });
 }
 
-Job::~Job() {
+SideTask::~SideTask() {
   state_->group.wait();
 }
 
-void Job::wait() {
+void SideTask::wait() {
   state_->group.wait();
   if (state_->failure) std::rethrow_exception(state_->failure);
 }
