@@ -8,6 +8,7 @@
 #include "assign/self_calibration.h"
 #include "assign/verdict.h"
 #include "base/error.h"
+#include "base/parallel.h"
 #include "stats/robust.h"
 
 namespace penning {
@@ -85,6 +86,41 @@ void adopt(const Calibration& calibration, const AssignOptions& options,
   settings.tolerance_ppm = options.tolerance_ppm.value_or(settings.tolerance_ppm);
 }
 
+/// Fills in the assignments of a result that has its calibration.
+void weigh_formulas(const PeakList& peaks, const Lattice& lattice, const IsotopePatterns& patterns,
+                    const AssignOptions& options, PosteriorOptions settings,
+                    const Progress& progress, Assigned& result) {
+  progress("assigning", 0.25);
+  const std::vector<double>& mz = result.calibration.mz;
+  const Observed observed(peaks, mz);
+  if (!options.tolerance_ppm) {
+    settings.tolerance_ppm = std::max(settings.tolerance_ppm, blend_tolerance_ppm(observed));
+  }
+  result.tolerance_ppm = settings.tolerance_ppm;
+  Posterior posterior(lattice, patterns, observed, settings);
+  const auto iterate_until = [&](double change) {
+    while (posterior.change() >= change && posterior.advance(assignment_rounds)) {
+      progress("assigning", 0.25 + 0.7 * posterior.rounds() / assignment_rounds);
+    }
+  };
+  // Decoys are drawn from the unexplained peaks, so they can start once those are nearly known.
+  constexpr double nearly_settled = 0.01;
+  iterate_until(nearly_settled);
+  const std::vector<double> unexplained = posterior.unexplained();
+  side_by_side(
+      [&] {
+        iterate_until(0);
+        result.assignments = {options.space.ions, mz, verdicts(posterior)};
+      },
+      [&] {
+        if (options.extent != Extent::decoy_check) return;
+        result.decoys =
+            check_with_decoys(peaks, mz, unexplained, options.space, settings, decoy_rounds);
+      });
+  result.carbon13_presence = posterior.isotopes().carbon13_presence();
+  result.decoys.overruled = overrule_q_values(result.decoys, result.assignments.peaks);
+}
+
 /// As `assign`, for a list with no m/z twice.
 Assigned assign_distinct(PeakList peaks, const AssignOptions& options, const Progress& progress) {
   progress("calibrating");
@@ -123,37 +159,15 @@ Assigned assign_distinct(PeakList peaks, const AssignOptions& options, const Pro
   adopt(result.calibration, options, settings);
   settings.coelution = options.coelution;
   if (options.extent == Extent::calibration) return result;
-  result.tolerance_ppm = settings.tolerance_ppm;
   if (result.axis_fault && !lock) {
+    result.tolerance_ppm = settings.tolerance_ppm;
     // On a wrong axis every match is chance.
     result.assignments = {options.space.ions, peaks.mz,
                           std::vector<PeakAssignment>(peaks.size(), {.q_value = 1})};
     return result;
   }
 
-  progress("assigning", 0.25);
-  std::vector<double> unexplained(peaks.size());
-  {
-    const Observed observed(peaks, result.calibration.mz);
-    if (!options.tolerance_ppm) {
-      settings.tolerance_ppm = std::max(settings.tolerance_ppm, blend_tolerance_ppm(observed));
-    }
-    Posterior posterior(lattice, patterns, observed, settings);
-    posterior.iterate(assignment_rounds,
-                      [&](double done) { progress("assigning", 0.25 + 0.5 * done); });
-    result.assignments = {options.space.ions, result.calibration.mz, verdicts(posterior)};
-    result.carbon13_presence = posterior.isotopes().carbon13_presence();
-    for (std::size_t i = 0; i < peaks.size(); ++i) {
-      unexplained[i] = 1 - posterior.weights(i).explained();
-    }
-  }
-  result.tolerance_ppm = settings.tolerance_ppm;
-  if (options.extent == Extent::decoy_check) {
-    progress("checking with decoys", 0.8);
-    result.decoys = check_with_decoys(peaks, result.calibration.mz, unexplained, options.space,
-                                      settings, decoy_rounds);
-    result.decoys.overruled = overrule_q_values(result.decoys, result.assignments.peaks);
-  }
+  weigh_formulas(peaks, lattice, patterns, options, settings, progress, result);
   return result;
 }
 

@@ -17,7 +17,7 @@ constexpr double lost_in_blend = 0.02;
 
 std::size_t height_bin(double height, std::size_t bins) {
   return static_cast<std::size_t>(
-      std::clamp((height - IsotopeEvidence::least_height) / height_step, 0.0, bins - 1.0));
+      std::clamp((height - IsotopeEvidence::least_height) * (1 / height_step), 0.0, bins - 1.0));
 }
 
 /// The chance that a partner of that expected height comes out above the limit.
@@ -29,7 +29,7 @@ double detectable(std::size_t bin) {
 /// Student's t with 3 degrees of freedom: an unknown ion's atoms are known only roughly.
 double rough_ratio_density(double level_error) {
   constexpr double scale = 0.27;
-  const double tail = 1 + level_error * level_error / (3 * scale * scale);
+  const double tail = 1 + level_error * level_error * (1 / (3 * scale * scale));
   return 0.3676 / scale / (tail * tail);
 }
 
@@ -57,6 +57,7 @@ Sighting IsotopeEvidence::look(std::size_t parent, const Partner& partner, bool 
   Sighting result{.expected_height = level - peaks_.limit[parent]};
   const std::size_t bin = height_bin(result.expected_height, bins);
 
+  const double ppm_per_mz = 1e6 / mz;
   bool in_blend = false;
   const std::size_t above = peaks_.index.at_or_above(mz);
   for (std::size_t j = above - std::min<std::size_t>(above, 1);
@@ -69,7 +70,7 @@ Sighting IsotopeEvidence::look(std::size_t parent, const Partner& partner, bool 
                        std::abs(distance) < blend_reach_widths * peaks_.width[j];
     if (std::abs(distance) < hidden && level_error > 0.3) (leads ? in_blend : result.masked) = true;
 
-    const double spacing = distance / mz * 1e6;
+    const double spacing = distance * ppm_per_mz;
     if (j == parent || std::abs(spacing) > tolerance_ppm_ ||
         std::abs(level_error) > widest_level_error) {
       continue;

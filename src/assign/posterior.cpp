@@ -47,19 +47,28 @@ Posterior::Posterior(const Lattice& lattice, const IsotopePatterns& patterns, co
   for (std::size_t i = 0; i < peaks.size(); ++i) weights_[i].noise = 4 * background_.density(i);
 }
 
-void Posterior::iterate(int most_rounds, const std::function<void(double)>& after_round) {
+bool Posterior::advance(int most_rounds) {
   // A few peaks swing between two answers for ever, so the change levels off above zero.
   constexpr int least_rounds = 6;
-  constexpr double settled = 0.001;
+  constexpr double least_change = 0.002;
   constexpr double level = 0.85;
-  double last_change = weigh();
-  for (int round = 2; round <= most_rounds; ++round) {
-    learn();
-    const double change = weigh();
-    if (after_round) after_round(1.0 * round / most_rounds);
-    if (round >= least_rounds && (change < settled || change > level * last_change)) break;
-    last_change = change;
+  if (settled_ || rounds_ >= most_rounds) return false;
+  if (rounds_++ > 0) learn();
+  const double before = change_;
+  change_ = weigh();
+  settled_ = rounds_ >= least_rounds && (change_ < least_change || change_ > level * before);
+  return true;
+}
+
+void Posterior::iterate(int most_rounds) {
+  while (advance(most_rounds)) {
   }
+}
+
+std::vector<double> Posterior::unexplained() const {
+  std::vector<double> result(weights_.size());
+  for (std::size_t i = 0; i < result.size(); ++i) result[i] = 1 - weights_[i].explained();
+  return result;
 }
 
 std::optional<std::size_t> Posterior::best_match(std::size_t peak) const {
@@ -359,7 +368,8 @@ class Posterior::PeakWeigher {
 };
 
 double Posterior::weigh() {
-  std::vector<Weights> weights(peaks_.size());
+  std::vector<Weights> weights = std::move(last_weights_);
+  weights.resize(peaks_.size());
   std::vector<std::vector<Claim>> claims(claims_.size());
   parallel_blocks(peaks_.size(), block_size, [&](std::size_t begin, std::size_t end) {
     PeakWeigher weigher(*this, begin / block_size, claims[begin / block_size]);
@@ -385,7 +395,7 @@ double Posterior::weigh() {
                        weights_[i].formulas / weights_[i].total());
   }
 
-  weights_ = std::move(weights);
+  last_weights_ = std::exchange(weights_, std::move(weights));
   claims_ = std::move(claims);
   return change / weights_.size();
 }

@@ -63,16 +63,26 @@ class Posterior {
   Posterior(const Lattice& lattice, const IsotopePatterns& patterns, const Observed& peaks,
             PosteriorOptions options);
 
-  /// Alternates between weighing the explanations and learning the models from them, until the
-  /// probabilities settle. `after_round` gets the share of `most_rounds` that is done.
-  void iterate(int most_rounds, const std::function<void(double)>& after_round = {});
+  /// One round: learns the models from the explanations, and weighs those again. Does nothing and
+  /// returns false once the probabilities have settled or `most_rounds` are done.
+  bool advance(int most_rounds);
+  void iterate(int most_rounds);
+  int rounds() const { return rounds_; }
+  /// How far the last round moved the peaks' probabilities of being a monoisotopic ion, on average.
+  double change() const { return change_; }
 
   const Lattice& lattice() const { return lattice_; }
   const IsotopePatterns& patterns() const { return patterns_; }
   const Observed& peaks() const { return peaks_; }
   const Matches& matches() const { return matches_; }
   const Weights& weights(std::size_t peak) const { return weights_[peak]; }
+  /// Each peak's probability of being no formula's ion.
+  std::vector<double> unexplained() const;
   double match_weight(std::size_t match) const { return match_weight_[match]; }
+  /// The match's probability, were no other peak after the same site.
+  double uncontested_probability(std::size_t match) const {
+    return match_odds_[match] / (1 + match_odds_[match]);
+  }
   std::optional<std::size_t> best_match(std::size_t peak) const;
   /// In blocks; within each, ordered by parent.
   const std::vector<std::vector<Claim>>& claims() const { return claims_; }
@@ -87,7 +97,7 @@ class Posterior {
   static constexpr std::size_t height_classes = 3;
   static constexpr std::array<double, foreign_kinds> usual_foreign_shares = {0.4, 0.1, 0.04, 0.025};
 
-  /// Returns how far the peaks' probabilities of being a monoisotopic ion moved, on average.
+  /// Returns the change.
   double weigh();
   /// Calls `visit(peak, match, probability)` for each match that has weight.
   template <class Visit>
@@ -135,7 +145,11 @@ class Posterior {
 
   double carbons_per_dalton_ = 0.055;  // of the sample, and so of its foreign ions
 
+  int rounds_ = 0;
+  double change_ = 1;
+  bool settled_ = false;
   std::vector<Weights> weights_;
+  std::vector<Weights> last_weights_;  // kept for its memory
   std::vector<double> match_weight_;
   std::vector<double> match_odds_;                // for its site, were no other peak after the same
   std::vector<std::vector<std::uint32_t>> live_;  // by block: the matches that have weight

@@ -38,14 +38,14 @@ void Posterior::learn() {
   carbons_per_dalton_ = carbons / daltons;
 
   // The two halves share no model.
-  parallel_for(2, [&](std::size_t half) {
-    if (half == 0) return learn_neighbours(isolated);
-    learn_isotopes();
-    learn_background();
-    if (!options_.locked) return;
-    errors_.refit();
-    levels_.refit();
-  });
+  side_by_side([&] { learn_neighbours(isolated); },
+               [&] {
+                 learn_isotopes();
+                 learn_background();
+                 if (!options_.locked) return;
+                 errors_.refit();
+                 levels_.refit();
+               });
 }
 
 void Posterior::learn_neighbours(double isolated_peaks) {

@@ -13,7 +13,8 @@ constexpr int em_rounds = 15;
 
 }  // namespace
 
-Spread::Spread(const Shape& shape) : shape_(shape), cells_(shape.rows * shape.columns) {
+Spread::Spread(const Shape& shape)
+    : shape_(shape), per_reach_(1 / shape.reach), cells_(shape.rows * shape.columns) {
   double total = 0;
   for (std::size_t k = 0; k < widths; ++k) {
     const double sd = shape.reach * 0.7 / std::exp2(k);

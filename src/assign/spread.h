@@ -49,7 +49,7 @@ class Spread {
 
   /// Bins are narrow near zero, where densities change fastest.
   std::size_t bin(double residual) const {
-    const float position = std::sqrt(static_cast<float>(std::abs(residual) / shape_.reach));
+    const float position = std::sqrt(static_cast<float>(std::abs(residual) * per_reach_));
     return static_cast<std::size_t>(std::min(position * bins, bins - 1.0F));
   }
   double edge(std::size_t index) const { return shape_.reach * std::pow(1.0 * index / bins, 2); }
@@ -57,6 +57,7 @@ class Spread {
   void tabulate(Cell& cell, const Weights& weights) const;
 
   Shape shape_;
+  double per_reach_;
   std::array<Histogram, widths> share_{};  // of each normal in each bin
   Weights first_weights_{};
   Histogram all_counts_{};

@@ -144,7 +144,11 @@ class Judge {
     for (const Option& other : options_of(twin)) {
       if (matches[best.match].site == matches[other.match].site &&
           (best.claim == nullptr) == (other.claim == nullptr)) {
-        best.probability = std::min(best.probability + other.probability, surest_twin);
+        double joint = best.probability + other.probability;
+        if (best.claim == nullptr) {
+          joint = std::max(joint, posterior_.uncontested_probability(best.match));
+        }
+        best.probability = std::min(joint, surest_twin);
       }
     }
   }

@@ -2,13 +2,36 @@
 
 #include <tbb/global_control.h>
 #include <tbb/parallel_for.h>
+#include <tbb/task_group.h>
 
 #include <algorithm>
+#include <array>
 #include <exception>
 #include <memory>
+#include <span>
 #include <vector>
 
 namespace penning {
+namespace {
+
+/// TBB must see no exception: it would cancel the loops of other tasks, and leave them half done.
+template <class Work>
+std::exception_ptr failure_of(const Work& work) {
+  try {
+    work();
+    return nullptr;
+  } catch (...) {
+    return std::current_exception();
+  }
+}
+
+void rethrow_first(std::span<const std::exception_ptr> failures) {
+  for (const auto& failure : failures) {
+    if (failure) std::rethrow_exception(failure);
+  }
+}
+
+}  // namespace
 
 void set_thread_count(int threads) {
   static std::unique_ptr<tbb::global_control> limit;
@@ -28,15 +51,19 @@ void parallel_blocks(std::size_t count, std::size_t block_size,
   const std::size_t blocks = (count + block_size - 1) / block_size;
   std::vector<std::exception_ptr> failures(blocks);
   tbb::parallel_for(std::size_t{0}, blocks, [&](std::size_t block) {
-    try {
-      body(block * block_size, std::min(count, (block + 1) * block_size));
-    } catch (...) {
-      failures[block] = std::current_exception();
-    }
+    failures[block] =
+        failure_of([&] { body(block * block_size, std::min(count, (block + 1) * block_size)); });
   });
-  for (const auto& failure : failures) {
-    if (failure) std::rethrow_exception(failure);
-  }
+  rethrow_first(failures);
+}
+
+void side_by_side(const std::function<void()>& here, const std::function<void()>& beside) {
+  std::array<std::exception_ptr, 2> failures;
+  tbb::task_group group;
+  group.run([&] { failures[1] = failure_of(beside); });
+  failures[0] = failure_of(here);
+  group.wait();
+  rethrow_first(failures);
 }
 
 }  // namespace penning

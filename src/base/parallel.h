@@ -22,4 +22,8 @@ void parallel_for(std::size_t count, const Body& body, std::size_t block_size = 
   });
 }
 
+/// Runs both, at once if a core is free. `here` runs on the calling thread, and its exception is
+/// the one rethrown if both throw.
+void side_by_side(const std::function<void()>& here, const std::function<void()>& beside);
+
 }  // namespace penning

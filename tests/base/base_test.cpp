@@ -55,6 +55,15 @@ TEST(Text, ParsesOnlyWholeNumbers) {
   EXPECT_EQ(in_quotes("a\x1b[0m"), "\"a?[0m\"");
 }
 
+TEST(Parallel, FinishesTheWorkBesideAFailure) {
+  std::vector<int> done(1000);
+  const auto fail = [] { throw std::runtime_error("here"); };
+  const auto work = [&] { parallel_for(done.size(), [&](std::size_t i) { done[i] = 1; }); };
+  EXPECT_THROW(side_by_side(fail, work), std::runtime_error);
+  EXPECT_EQ(done, std::vector<int>(1000, 1));
+  EXPECT_THROW(side_by_side(work, fail), std::runtime_error);
+}
+
 TEST(Parallel, RethrowsTheFirstFailure) {
   try {
     parallel_for(100, [](std::size_t i) {

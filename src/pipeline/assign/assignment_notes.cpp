@@ -119,8 +119,8 @@ void describe_decoys(const PeakList& peaks, const Assigned& assigned, const Acce
   if (assigned.decoys.overruled) {
     result.warnings.emplace_back(
         "Decoys took formulas so often that the q-values are their rate, not the model's. The "
-        "sample "
-        "probably holds elements or ions that the search lacks (--preset, --elements, --ions).");
+        "sample probably holds elements or ions that the search lacks (--preset, --elements, "
+        "--ions).");
     return;
   }
   constexpr std::size_t enough_for_rates = 50;
