@@ -9,6 +9,9 @@
 #include "pipeline/execute.h"
 
 namespace penning {
+
+const char* source_hash();  // written at each build by source_hash.cmake
+
 namespace {
 
 namespace fs = std::filesystem;
@@ -28,7 +31,7 @@ void remove_leftovers(const fs::path& folder) {
 }  // namespace
 
 std::string cache_key(std::span<const std::string> parts) {
-  std::string text(version());
+  std::string text = fmt::format("{} {}", version(), source_hash());
   for (const std::string& part : parts) text += fmt::format("\n{}:{}", part.size(), part);
   const XXH128_hash_t hash = XXH3_128bits(text.data(), text.size());
   return fmt::format("{:016x}{:016x}", hash.high64, hash.low64);

@@ -20,7 +20,7 @@ class CacheError : public Error {
   using Error::Error;
 };
 
-/// Differs if any part does, or the version of Penning.
+/// Differs if any part does, or any source file of Penning.
 std::string cache_key(std::span<const std::string> parts);
 
 /// An entry appears whole or not at all, so threads, processes and machines may share a folder.
