@@ -6,7 +6,11 @@
 
 #include "base/text.h"
 #include "cli/commands.h"
+#include "pipeline/figure/samples.h"
 #include "pipeline/load.h"
+#include "pipeline/metabolome/metabolome_assign.h"
+#include "pipeline/signal/signal_input.h"
+#include "pipeline/trace/trace_input.h"
 
 namespace penning::cli {
 namespace {
@@ -45,7 +49,7 @@ std::string placeholder(const Option& option) {
   return option.type == OptionType::text ? " TEXT" : " N";
 }
 
-std::string option_list(const std::vector<Option>& options) {
+std::string option_list(std::span<const Option> options) {
   std::string out;
   for (const Option& option : options) {
     out += entry("--" + option.name + placeholder(option), option.help, option_width);
@@ -68,10 +72,37 @@ std::string paragraphs(std::string_view text) {
   return out;
 }
 
-/// The polarity decides the search too, so it stays with a command's own options.
-bool is_for_reading(const Option& option) {
-  return option.name != "polarity" &&
-         std::ranges::count(reader_options(), option.name, &Option::name) > 0;
+/// Options that serve only some inputs.
+struct Topic {
+  std::string_view heading;
+  std::vector<Option> options;
+  std::string_view command;  // whose main options they are
+};
+
+std::vector<Topic> topics() {
+  // The polarity decides the search too, so it stays with a command's own options.
+  std::vector<Option> reading = reader_options();
+  std::erase_if(reading, [](const Option& option) { return option.name == "polarity"; });
+  return {{"For metabolomes", metabolome_options()},
+          {"For transients and profile spectra", picking_options(), "pick"},
+          {"For an LC or GC run", trace_options(), "trace"},
+          {"For comparing samples", comparison_options(), "compare"},
+          {"If the input is misread", reading}};
+}
+
+/// The command's own options, then those of each topic.
+std::string options_by_topic(const Step& command) {
+  std::vector<Option> own = command.options;
+  std::string out;
+  for (const Topic& topic : topics()) {
+    if (topic.command == command.name) continue;
+    const auto moved = std::ranges::stable_partition(own, [&](const Option& option) {
+      return std::ranges::count(topic.options, option.help, &Option::help) == 0;
+    });
+    if (!moved.empty()) out += fmt::format("\n{}:\n{}", topic.heading, option_list(moved));
+    own.erase(moved.begin(), moved.end());
+  }
+  return own.empty() ? out : "\nOptions:\n" + option_list(own) + out;
 }
 
 std::string output_help(const Step& step) {
@@ -112,14 +143,11 @@ std::string program_help() {
 
 std::string command_help(const Step& command) {
   std::string out = wrap("", fmt::format("{}.", without_stop(command.summary)), 0);
-  out += fmt::format("\nUsage: penning {}{}{} [options]\n", command.name,
-                     command.arguments.empty() ? "" : " ", command.arguments);
+  out += fmt::format("\nUsage: penning {}{}{}{}\n", command.name,
+                     command.arguments.empty() ? "" : " ", command.arguments,
+                     command.options.empty() && !is_step(command) ? "" : " [options]");
   if (!command.details.empty()) out += '\n' + paragraphs(command.details);
-  std::vector<Option> own, reading;
-  std::ranges::partition_copy(command.options, std::back_inserter(reading), std::back_inserter(own),
-                              is_for_reading);
-  if (!own.empty()) out += "\nOptions:\n" + option_list(own);
-  if (!reading.empty()) out += "\nIf the input is misread:\n" + option_list(reading);
+  out += options_by_topic(command);
   if (is_step(command)) {
     out += "\nOutput and running:\n" +
            entry("-o, --output FILE", output_help(command), option_width) +

@@ -7,23 +7,23 @@ namespace penning {
 std::vector<Option> reader_options() {
   const auto column = [](std::string name, std::string_view what) -> Option {
     return {.name = std::move(name),
-            .help = fmt::format("The heading or number of a table's {}; found if not given.", what),
+            .help = fmt::format("The heading or number of a table's {}; found by default.", what),
             .placeholder = "COLUMN"};
   };
   return {
       {.name = "polarity",
        .type = OptionType::choice,
-       .help = "The sign of the ions; the file's if not given.",
+       .help = "The sign of the ions; by default the file's.",
        .choices = {"positive", "negative"}},
       column("mz-column", "m/z column"),
       column("intensity-column", "intensity column"),
       column("time-column", "column of scan times"),
       {.name = "worksheet",
-       .help = "The worksheet of a workbook; the first with a peak list if not given.",
+       .help = "The worksheet of a workbook; by default the first with a peak list.",
        .placeholder = "NAME"},
       {.name = "read-as",
        .type = OptionType::choice,
-       .help = "What the file holds; told from its points and scans if not given.",
+       .help = "What the file holds; by default told from its points and scans.",
        .choices = {"peaks", "profile", "infusion", "segments", "run"}},
   };
 }

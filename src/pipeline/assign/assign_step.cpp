@@ -91,11 +91,11 @@ Step assign_step() {
   step.options.push_back({.name = "no-decoys",
                           .type = OptionType::flag,
                           .help = "Save time by not checking the error rate with decoys."});
-  step.options.push_back(
-      {.name = "method",
-       .type = OptionType::choice,
-       .help = "Probabilities, by default, or Payne's constraint optimisation for metabolomes.",
-       .choices = {"posterior", "constraints"}});
+  step.options.push_back({.name = "method",
+                          .type = OptionType::choice,
+                          .help = "How formulas are chosen; posterior by default. Payne's "
+                                  "constraints are for metabolomes.",
+                          .choices = {"posterior", "constraints"}});
   step.options.push_back(from_option());
   step.options.push_back(mode_option());
   for (const auto& group : {metabolome_options(), trace_options(), reader_options()}) {

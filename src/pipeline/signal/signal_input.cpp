@@ -102,11 +102,12 @@ ft::PickedTransient pick_mean(const ft::Averaged& averaged, const std::string& n
 }  // namespace
 
 Option mode_option() {
-  return {
-      .name = "mode",
-      .type = OptionType::choice,
-      .help = "How a transient is shown; by default absorption, if the phase fit passes its check.",
-      .choices = {"auto", "magnitude", "absorption"}};
+  return {.name = "mode",
+          .type = OptionType::choice,
+          .help =
+              "The kind of spectrum made from a transient; by default absorption, if the phase fit "
+              "passes its check.",
+          .choices = {"auto", "magnitude", "absorption"}};
 }
 
 std::vector<Option> picking_options() {

@@ -146,11 +146,11 @@ std::vector<Option> trace_options() {
   constexpr double most_scans = 1e6;
   constexpr double longest_gap = 100;  // each scan of it keeps that scan's noise in play
   return {{.name = "rt",
-           .help = "Of a run, use only the scans in this range of minutes; all by default.",
+           .help = "Use only the scans in this range of minutes; all by default.",
            .placeholder = "FROM:TO"},
           {.name = "min-intensity",
            .type = OptionType::number,
-           .help = "Of a run, leave out weaker points; by default, matching removes the noise.",
+           .help = "Leave out weaker points; by default, matching removes the noise.",
            .placeholder = "I",
            .least = 0},
           {.name = "min-scans",

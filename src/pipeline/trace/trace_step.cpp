@@ -40,14 +40,14 @@ Step trace_step() {
           "holds the chromatograms.",
       .options = trace_options(),
       .run = run};
-  step.options.insert(
-      step.options.begin() + 3,
-      {.name = "tolerance",
-       .type = OptionType::number,
-       .help = "How far a recalibrated point may be from its ion; learnt by intensity by default.",
-       .placeholder = "PPM",
-       .least = 0.001,
-       .most = 200});
+  step.options.insert(step.options.begin() + 3,
+                      {.name = "tolerance",
+                       .type = OptionType::number,
+                       .help = "How far a recalibrated point may be from its ion; by default "
+                               "learnt for each intensity.",
+                       .placeholder = "PPM",
+                       .least = 0.001,
+                       .most = 200});
   for (Option& option : picking_options()) step.options.push_back(std::move(option));
   for (Option& option : reader_options()) step.options.push_back(std::move(option));
   return step;
