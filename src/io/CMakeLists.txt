@@ -1,4 +1,5 @@
-pkg_check_modules(IO_LIBRARIES REQUIRED IMPORTED_TARGET GLOBAL expat libdeflate libzip sqlite3 zlib)
+pkg_check_modules(IO_LIBRARIES REQUIRED IMPORTED_TARGET GLOBAL
+  expat glib-2.0 libdeflate libzip sqlite3 zlib)
 find_library(NUMPRESS msnumpress REQUIRED)
 find_package(Iconv REQUIRED)
 penning_layer(io USES spectrum LINKS PkgConfig::IO_LIBRARIES Iconv::Iconv ${NUMPRESS})

@@ -41,19 +41,27 @@ std::string Layout::headings() const {
   return join(quoted, ", ");
 }
 
-void stream_tables(const Input& input, const TableSink& sink, const Progress& progress) {
-  const Format format = sniff(input);
-  if (format != Format::text && format != Format::workbook) refuse(input, format, "a table");
-  const auto stream = format == Format::text ? stream_delimited : stream_workbook;
-  if (!stream(input, sink, progress)) refuse(input, Format::empty, "a table");
+std::string Layout::code_page_warning() const {
+  return fmt::format(
+      "{} is not UTF-8, and was read as {}. If names look wrong, save it as CSV UTF-8.", source,
+      encoding);
 }
 
 namespace {
 
-std::vector<Cells> keep_tables(const Input& input, std::size_t most) {
+void stream(const Input& input, const TableSink& sink, const Progress& progress,
+            const std::string& code_page) {
+  const Format format = sniff(input);
+  if (format != Format::text && format != Format::workbook) refuse(input, format, "a table");
+  const bool has_rows = format == Format::text ? stream_delimited(input, sink, progress, code_page)
+                                               : stream_workbook(input, sink, progress);
+  if (!has_rows) refuse(input, Format::empty, "a table");
+}
+
+std::vector<Cells> keep_tables(const Input& input, std::size_t most, const std::string& code_page) {
   std::vector<Cells> tables;
   std::size_t bytes = 0;
-  stream_tables(input, [&](const Layout& layout) -> RowSink {
+  const auto keep = [&](const Layout& layout) -> RowSink {
     if (tables.size() == most) return {};
     tables.push_back({layout, {}});
     return [&](const RowView& row) {
@@ -67,18 +75,23 @@ std::vector<Cells> keep_tables(const Input& input, std::size_t most) {
       tables.back().rows.push_back(
           {row.line, {row.cells.begin(), row.cells.end()}, row.ends_abruptly});
     };
-  });
+  };
+  stream(input, keep, {}, code_page);
   return tables;
 }
 
 }  // namespace
 
-std::vector<Cells> read_tables(const Input& input) {
-  return keep_tables(input, std::string::npos);
+void stream_tables(const Input& input, const TableSink& sink, const Progress& progress) {
+  stream(input, sink, progress, {});
 }
 
-Cells read_cells(const Input& input) {
-  return std::move(keep_tables(input, 1).front());
+std::vector<Cells> read_tables(const Input& input) {
+  return keep_tables(input, std::string::npos, {});
+}
+
+Cells read_cells(const Input& input, const std::string& code_page) {
+  return std::move(keep_tables(input, 1, code_page).front());
 }
 
 bool is_missing(std::string_view cell) {

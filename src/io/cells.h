@@ -37,6 +37,10 @@ struct Layout {
   std::string place(std::size_t line) const;
   /// For messages: "m/z", "Res.", "FWHM", with the quotes.
   std::string headings() const;
+  /// Whether the text is not Unicode, and so does not say which letters its bytes stand for.
+  bool is_in_code_page() const { return !encoding.empty() && !encoding.starts_with("UTF"); }
+  /// The warning for such a table, if names are taken from it.
+  std::string code_page_warning() const;
 };
 
 template <class Cell>
@@ -61,8 +65,8 @@ struct Cells : Layout {
 /// One table for text, and one for each worksheet that has cells. Throws InputError if there is
 /// none.
 std::vector<Cells> read_tables(const Input& input);
-/// The first of them.
-Cells read_cells(const Input& input);
+/// The first of them. Text is taken to be in `code_page`, such as "CP932", if one is given.
+Cells read_cells(const Input& input, const std::string& code_page = {});
 
 using RowSink = std::function<void(const RowView&)>;
 /// Called as each table starts. The layout lives until the table ends. An empty sink skips it.

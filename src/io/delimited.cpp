@@ -119,10 +119,11 @@ void refuse_rows(const Input& input) {
                    "Convert the run to mzML, which has no limit.");
 }
 
-bool stream_delimited(const Input& input, const TableSink& sink, const Progress& progress) {
+bool stream_delimited(const Input& input, const TableSink& sink, const Progress& progress,
+                      const std::string& code_page) {
   constexpr std::size_t lines_per_report = 1U << 16U;
   constexpr std::size_t lines_before_counting = limits::points / 10;
-  LineReader reader(input);
+  LineReader reader(input, code_page);
   const auto [first_lines, dialect] = sample(reader);
   const Layout layout{.source = input.name,
                       .encoding = reader.encoding_name(),

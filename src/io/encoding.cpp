@@ -1,7 +1,10 @@
 #include "io/encoding.h"
 
+#include <glib.h>
+
 #include <algorithm>
 #include <array>
+#include <memory>
 
 namespace penning {
 namespace {
@@ -28,6 +31,35 @@ char32_t windows_1252_character(unsigned char byte) {
   constexpr std::u32string_view from_0x80 =
       U"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
   return byte >= 0x80 && byte < 0xA0 ? from_0x80[byte - 0x80] : byte;
+}
+
+/// The bytes of the first character, or 0 if they are not UTF-8.
+std::size_t character_length(std::string_view text) {
+  if (static_cast<unsigned char>(text.front()) < 0x80) return 1;
+  const gunichar character = g_utf8_get_char_validated(text.data(), std::ssize(text));
+  return g_unichar_validate(character) != 0 ? g_unichar_to_utf8(character, nullptr) : 0;
+}
+
+bool is_mostly_utf8(std::string_view text) {
+  long lead = 0;  // of characters beyond ASCII over stray bytes
+  while (!text.empty()) {
+    const std::size_t length = character_length(text);
+    if (length != 1) lead += length == 0 ? -1 : 1;
+    text.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return lead > 0;
+}
+
+using GlibText = std::unique_ptr<char, decltype(&g_free)>;
+
+std::string normalised(std::string_view name, GNormalizeMode form) {
+  // The time goes with the square of the number of accents on one letter.
+  constexpr std::size_t longest_name = 1024;
+  if (name.empty() || name.size() > longest_name ||
+      g_utf8_validate_len(name.data(), name.size(), nullptr) == 0) {
+    return std::string(name);
+  }
+  return GlibText(g_utf8_normalize(name.data(), std::ssize(name), form), g_free).get();
 }
 
 }  // namespace
@@ -78,27 +110,42 @@ void append_utf8(char32_t character, std::string& out) {
 }
 
 bool is_utf8(std::string_view text) {
-  constexpr std::array<char32_t, 4> least = {0, 0x80, 0x800, 0x10000};
-  for (std::size_t i = 0; i < text.size();) {
-    const auto lead = static_cast<unsigned char>(text[i++]);
-    if (lead < 0x80) continue;
-    const unsigned tail = lead >= 0xF0 ? 3 : lead >= 0xE0 ? 2 : 1;
-    if (lead < 0xC2 || lead > 0xF4 || i + tail > text.size()) return false;
-    char32_t character = lead & (0x3FU >> tail);
-    for (const std::size_t end = i + tail; i < end; ++i) {
-      const auto byte = static_cast<unsigned char>(text[i]);
-      if ((byte & 0xC0U) != 0x80U) return false;
-      character = character << 6U | (byte & 0x3FU);
-    }
-    if (character < least[tail] || character > 0x10FFFF || is_surrogate(character)) return false;
+  while (!text.empty()) {
+    const std::size_t length = character_length(text);
+    if (length == 0) return false;
+    text.remove_prefix(length);
   }
   return true;
 }
 
-std::string from_windows_1252(std::string_view text) {
+std::string as_utf8(std::string_view text) {
+  const bool keeps_utf8 = is_mostly_utf8(text);
   std::string result;
-  for (const char byte : text) append_utf8(windows_1252_character(byte), result);
+  while (!text.empty()) {
+    const std::size_t length = keeps_utf8 ? character_length(text) : 0;
+    result += text.substr(0, length);
+    if (length == 0) append_utf8(windows_1252_character(text.front()), result);
+    text.remove_prefix(std::max<std::size_t>(length, 1));
+  }
   return result;
+}
+
+std::optional<std::string> from_code_page(std::string_view text, const std::string& code_page) {
+  gsize read = 0;
+  gsize size = 0;
+  const GlibText converted(
+      g_convert(text.data(), std::ssize(text), "UTF-8", code_page.c_str(), &read, &size, nullptr),
+      g_free);
+  if (!converted || read < text.size()) return std::nullopt;
+  return std::string(converted.get(), size);
+}
+
+std::string composed(std::string_view name) {
+  return normalised(name, G_NORMALIZE_NFC);
+}
+
+std::string decomposed(std::string_view name) {
+  return normalised(name, G_NORMALIZE_NFD);
 }
 
 }  // namespace penning

@@ -7,7 +7,8 @@
 
 namespace penning {
 
-LineReader::LineReader(const Input& input) : name_(input.name), bytes_(input) {}
+LineReader::LineReader(const Input& input, std::string code_page)
+    : name_(input.name), code_page_(std::move(code_page)), bytes_(input) {}
 
 std::string LineReader::place() const {
   return fmt::format("{}, line {}", name_, lines_ + 1);
@@ -15,6 +16,7 @@ std::string LineReader::place() const {
 
 std::string LineReader::encoding_name() const {
   if (encoding_ && encoding_->unit > 1) return fmt::format("UTF-{}", 8 * encoding_->unit);
+  if (!code_page_.empty()) return code_page_;
   return is_windows_1252_ ? "Windows-1252" : "UTF-8";
 }
 
@@ -73,9 +75,12 @@ std::optional<Line> LineReader::next() {
   }
   start_ += length + (end == "\r\n" ? 2 : end.empty() ? 0 : 1);
   Line line{.text = rest.substr(0, length), .number = ++lines_, .ends_abruptly = end.empty()};
-  if (all_bits >= 0x80 && !is_utf8(line.text)) {
+  if (all_bits < 0x80) return line;
+  if (!code_page_.empty()) {
+    line.text = converted_ = from_code_page(line.text, code_page_).value_or(as_utf8(line.text));
+  } else if (!is_utf8(line.text)) {
     is_windows_1252_ = true;
-    line.text = converted_ = from_windows_1252(line.text);
+    line.text = converted_ = as_utf8(line.text);
   }
   return line;
 }

@@ -19,10 +19,10 @@ struct Line {
 
 class LineReader {
  public:
-  explicit LineReader(const Input& input);
+  /// Without a `code_page`, bytes that are not UTF-8 are taken as Windows-1252.
+  explicit LineReader(const Input& input, std::string code_page = {});
 
-  /// A line that is not UTF-8 is taken as Windows-1252. Throws InputError for binary data and for
-  /// a line or file past the limits.
+  /// Throws InputError for binary data and for a line or file past the limits.
   std::optional<Line> next();
 
   /// For people; of the lines read so far.
@@ -34,6 +34,7 @@ class LineReader {
   std::string place() const;
 
   std::string name_;
+  std::string code_page_;
   ByteStream bytes_;
   std::optional<Encoding> encoding_;
   std::string raw_;

@@ -136,7 +136,8 @@ struct MarkCounts {
   }
 };
 
-std::vector<bool> find_decimal_commas(const Layout& layout, std::span<const Row> body) {
+std::vector<bool> find_decimal_commas(const Layout& layout, std::span<const Row> body,
+                                      const std::set<std::size_t>& stored_columns) {
   MarkCounts table;
   std::vector<MarkCounts> columns;
   for (const Row& row : body) {
@@ -156,9 +157,11 @@ std::vector<bool> find_decimal_commas(const Layout& layout, std::span<const Row>
                      "Save the table without thousands marks, or with more decimals.");
   }
   std::vector<bool> commas;
-  for (const MarkCounts& column : columns) {
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    const MarkCounts& column = columns[i];
     // A workbook stores its numbers with a point, whatever its text cells have.
-    const bool is_stored = !is_text && column[DecimalMark::point_or_thousands] > 0;
+    const bool is_stored =
+        stored_columns.contains(i) && column[DecimalMark::point_or_thousands] > 0;
     commas.push_back(
         column.says_comma().value_or(!is_stored && table.says_comma().value_or(may_be_comma)));
   }
@@ -231,7 +234,7 @@ void TableBuilder::start() {
   const auto body = std::span<const Row>(sample_).subspan(position.body);
   if (!header.empty() && lacks_first_heading(header, body)) header.insert(header.begin(), "");
   starts_with_label_ = !header.empty() && find_heading({&header[0], 1}, Quantity::label);
-  layout_.decimal_comma = find_decimal_commas(layout_, body);
+  layout_.decimal_comma = find_decimal_commas(layout_, body, stored_columns_);
 
   started_ = true;
   rows_ = sink_(layout_);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <set>
 #include <vector>
 
 #include "io/cells.h"
@@ -19,6 +20,10 @@ class TableBuilder {
   TableBuilder(Layout layout, const TableSink& sink) : layout_(std::move(layout)), sink_(sink) {}
 
   void add(const RowView& row);
+  /// Notes that a worksheet holds a number in this column as a number, not as text.
+  void add_stored_number(std::size_t column) {
+    if (!started_) stored_columns_.insert(column);
+  }
   /// Returns whether there was any row.
   bool finish();
   bool is_skipped() const { return started_ && !rows_; }
@@ -31,6 +36,7 @@ class TableBuilder {
   const TableSink& sink_;
   std::vector<Row> sample_;
   std::size_t sample_bytes_ = 0;
+  std::set<std::size_t> stored_columns_;
   RowSink rows_;
   bool started_ = false;
   std::vector<std::string> header_as_written_;

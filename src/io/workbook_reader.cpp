@@ -173,6 +173,7 @@ class Worksheet : public CellText {
       archive_.spend(column_ - std::min(column_, cells_.size()));
       cells_.resize(std::max(cells_.size(), column_));
       cells_[column_ - 1] = cell_text();
+      if (type_.empty() || type_ == "n") table_.add_stored_number(column_ - 1);
       row_bytes_ += cells_[column_ - 1].size();
       if (row_bytes_ > limits::line_bytes) refuse_expansion(source_);
     } else if (element == "row") {

@@ -23,7 +23,7 @@ constexpr std::string_view schemas = "http://schemas.openxmlformats.org";
 
 void append_text(std::string_view text, std::string& xml) {
   std::string converted;
-  if (!is_utf8(text)) text = converted = from_windows_1252(text);
+  if (!is_utf8(text)) text = converted = as_utf8(text);
   for (std::size_t i = 0; i < text.size(); ++i) {
     const auto c = static_cast<unsigned char>(text[i]);
     if (c == '<' || c == '>' || c == '&' || c == '"') {

@@ -8,6 +8,9 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "io/cell_text.h"
+#include "io/line_reader.h"
+#include "io/written_path.h"
 
 namespace penning {
 namespace {
@@ -33,16 +36,34 @@ std::string value_text(const Input& file, const toml::node& node) {
                    "Give a number, true or false, or text in quotes.");
 }
 
+/// TOML is strictly UTF-8, which Notepad and PowerShell do not always write.
+std::string toml_text(const Input& file) {
+  std::string text;
+  for (LineReader reader(file); const auto line = reader.next();) {
+    const std::size_t quote = std::min(line->text.find_first_of("\"'"), line->text.size());
+    text += with_plain_spaces(line->text.substr(0, quote));
+    text.append(line->text.substr(quote)).append("\n");
+    if (text.size() > largest_config_bytes) break;
+  }
+  return text;
+}
+
 toml::table parse(const Input& file) {
   const std::string remedy = "A line of a TOML file reads like: preset = \"nom\"";
-  if (!std::filesystem::is_regular_file(file.path) ||
-      std::filesystem::file_size(file.path) > largest_config_bytes) {
+  const bool is_file = std::filesystem::is_regular_file(file.path);
+  const std::string text = is_file ? toml_text(file) : "";
+  if (!is_file || text.size() > largest_config_bytes) {
     throw InputError(file.name, "is not a configuration file of at most 1 MB.", remedy);
   }
   try {
-    return toml::parse_file(file.path.string());
+    return toml::parse(text);
   } catch (const toml::parse_error& error) {
-    throw UsageError(place(file, error.source()), std::string(error.description()) + ".", remedy);
+    const std::string cause(error.description());
+    throw UsageError(
+        place(file, error.source()), cause + ".",
+        cause.find("escape") == std::string::npos && cause.find("hex") == std::string::npos
+            ? remedy
+            : R"(Put a path with backslashes in single quotes: 'data\sheet.csv')");
   }
 }
 
@@ -92,7 +113,7 @@ std::string option_value(const SettingLine& line, const Option& option, const In
     throw UsageError(line.place, error.what());
   }
   if (option.type != OptionType::file) return line.value;
-  return (std::filesystem::path(file.name).parent_path() / line.value).string();
+  return written_path(std::filesystem::path(file.name).parent_path(), line.value).string();
 }
 
 void refuse_key(const SettingLine& line, std::span<const std::string> names) {

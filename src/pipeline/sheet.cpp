@@ -10,8 +10,11 @@
 #include "base/text.h"
 #include "io/cell_text.h"
 #include "io/cells.h"
+#include "io/encoding.h"
 #include "io/format.h"
 #include "io/headings.h"
+#include "io/written_path.h"
+#include "pipeline/inputs.h"
 
 namespace penning {
 namespace {
@@ -31,18 +34,43 @@ SampleRole read_role(std::string_view cell, const std::string& place) {
   throw InputError(place, "unknown role " + in_quotes(cell) + ".", "Give sample, blank or qc.");
 }
 
-Input find_file(const Input& sheet, std::string written, const std::string& place,
-                MissingFiles missing) {
-  if (written.empty()) throw InputError(place, "the file is missing.", "Mend or delete the row.");
+fs::path listed_path(const Input& sheet, std::string_view written) {
   // A piped sheet is read from a temporary copy, and its paths are from the current folder.
-  const fs::path folder = sheet.name == sheet.path.string() ? sheet.path.parent_path() : "";
+  return written_path(sheet.name == sheet.path.string() ? sheet.path.parent_path() : "", written);
+}
+
+bool is_there(const fs::path& path) {
   std::error_code ignored;
-  if (!fs::exists(folder / written, ignored)) std::ranges::replace(written, '\\', '/');
-  if (missing == MissingFiles::refuse && !fs::exists(folder / written, ignored)) {
-    throw InputError(place, "there is no file " + in_quotes(written) + ".",
-                     "Paths are relative to the sheet's folder.");
+  return fs::exists(path, ignored);
+}
+
+std::size_t count_missing_files(const Input& sheet, const Cells& cells) {
+  const Index column = file_column(cells);
+  if (!column) return std::string::npos;
+  return std::ranges::count_if(
+      cells.rows, [&](const Row& row) { return !is_there(listed_path(sheet, row[*column])); });
+}
+
+/// Excel saves CSV in the code page of its computer, and does not say which. The one that spells
+/// the names of the files rightly is the right one.
+Cells read_in_best_code_page(const Input& sheet) {
+  constexpr std::array code_pages = {"Windows-1250", "Windows-1251", "Windows-1253", "Windows-1254",
+                                     "Windows-1255", "Windows-1256", "Windows-1257", "CP874",
+                                     "CP932",        "GBK",          "CP949",        "Big5",
+                                     "Macintosh"};
+  constexpr std::size_t most_rows = 10'000;  // to read so many times
+  Cells best = read_cells(sheet);
+  if (!best.is_in_code_page() || best.rows.size() > most_rows) return best;
+  std::size_t fewest = count_missing_files(sheet, best);
+  for (const char* code_page : code_pages) {
+    if (fewest == 0) break;
+    Cells cells = read_cells(sheet, code_page);
+    if (const std::size_t missing = count_missing_files(sheet, cells); missing < fewest) {
+      fewest = missing;
+      best = std::move(cells);
+    }
   }
-  return input_at(folder / written);
+  return best;
 }
 
 class SheetBuilder {
@@ -73,17 +101,28 @@ class SheetBuilder {
     // Names that look alike must be alike, but a file's is taken as it is.
     const auto cell = [&](Index column) {
       const std::string_view text = column ? row[*column] : "";
-      return column == file_ ? std::string(text) : with_plain_spaces(text);
+      return column == file_ ? std::string(text) : composed(with_plain_spaces(text));
     };
     const std::string place = cells_.place(row.line);
-    const Input file = find_file(input_, cell(file_), place, missing);
+    if (cell(file_).empty()) {
+      throw InputError(place, "the row names no file.", "Mend or delete the row.");
+    }
+    const Input file = input_at(listed_path(input_, cell(file_)));
+    if (!is_there(file.path)) {
+      if (is_total(cell(file_))) return;
+      if (missing == MissingFiles::refuse) {
+        throw InputError(place, "there is no file " + in_quotes(cell(file_)) + ".",
+                         cells_.is_in_code_page() ? cells_.code_page_warning()
+                                                  : "Paths are relative to the sheet's folder.");
+      }
+    }
     const auto [earlier, is_new] = line_of_file_.emplace(file.path.lexically_normal(), row.line);
     if (!is_new) {
       throw InputError(
           place, fmt::format("{} is on line {} too.", in_quotes(cell(file_)), earlier->second),
           "List each file once.");
     }
-    SheetSample& sample = sample_named(cell(sample_).empty() ? file.stem : cell(sample_));
+    SheetSample& sample = sample_named(cell(sample_).empty() ? composed(file.stem) : cell(sample_));
     const auto conflict = [&](std::string_view what) {
       throw InputError(place,
                        fmt::format("sample {} has another {} above.", in_quotes(sample.name), what),
@@ -108,6 +147,7 @@ class SheetBuilder {
 
   SampleSheet finish() {
     if (sheet_.samples.empty()) throw InputError(input_.name, "the sample sheet lists no files.");
+    if (cells_.is_in_code_page()) sheet_.warnings.push_back(cells_.code_page_warning());
     return std::move(sheet_);
   }
 
@@ -154,7 +194,7 @@ bool is_sample_sheet(const Input& input) {
 }
 
 SampleSheet read_sample_sheet(const Input& input, MissingFiles missing) {
-  const Cells cells = read_cells(input);
+  const Cells cells = read_in_best_code_page(input);
   SheetBuilder builder(input, cells);
   for (const Row& row : cells.rows) builder.add(row, missing);
   return builder.finish();
@@ -174,6 +214,25 @@ SampleSheet sheet_of(std::span<const Input> inputs) {
     sheet.samples.push_back({.name = name, .files = {{input}}});
   }
   return sheet;
+}
+
+std::vector<SheetFile> files_of_one_sample(std::span<const Input> inputs, Result& result) {
+  std::vector<SheetFile> files;
+  if (inputs.size() > 1 || !is_sample_sheet(inputs.front())) {
+    for (const Input& input : inputs) files.push_back({input});
+    return files;
+  }
+  SampleSheet sheet = read_sample_sheet(inputs.front());
+  if (sheet.samples.size() > 1) {
+    throw InputError(
+        inputs.front().name,
+        fmt::format("the sheet lists {}, and this command takes one.",
+                    counted(sheet.samples.size(), "sample")),
+        "Give all its rows the same sample, or use penning run or penning filter for a study.");
+  }
+  files = std::move(sheet.samples.front().files);
+  for (const SheetFile& file : files) record_input(result, file.input);
+  return files;
 }
 
 Table to_table(const SampleSheet& sheet) {

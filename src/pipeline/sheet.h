@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/result.h"
 #include "base/table.h"
 #include "io/input.h"
 
@@ -30,6 +31,7 @@ struct SheetSample {
 struct SampleSheet {
   std::vector<SheetSample> samples;  // in the order in which they first appear
   std::vector<std::string> metadata_columns;
+  std::vector<std::string> warnings;
 };
 
 /// Whether the input is a table with a `file` column and no m/z column.
@@ -43,6 +45,10 @@ SampleSheet read_sample_sheet(const Input& input, MissingFiles missing = Missing
 
 /// The sheet, if `inputs` is one; else a sample for each input, named after its stem.
 SampleSheet sheet_of(std::span<const Input> inputs);
+
+/// For a step that works on one sample: the inputs, or the files of the sheet that they are, which
+/// are then recorded in `result`. Throws InputError if the sheet has several samples.
+std::vector<SheetFile> files_of_one_sample(std::span<const Input> inputs, Result& result);
 
 /// The table "samples": sample, group, role, the number of files, then the metadata as text.
 Table to_table(const SampleSheet& sheet);

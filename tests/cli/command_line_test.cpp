@@ -142,6 +142,20 @@ TEST_F(CommandLine, AFlagOverridesTheConfigurationAndAWrongKeyNamesItsLine) {
   EXPECT_THAT(scratch.penning(words).err, HasSubstr("c.toml, line 2: there is no option"));
 }
 
+TEST_F(CommandLine, AConfigurationReadsAlikeHoweverWindowsSavedIt) {
+  std::string utf16 = "\xFF\xFE";
+  for (const char c : std::string("intensity-column = 'other'\r\n")) utf16 += {c, '\0'};
+  for (const std::string& text : {utf16, std::string("# r\xE9glages\rintensity-column='other'"),
+                                  std::string("intensity-column\u00A0= 'other'\n")}) {
+    scratch.write("c.toml", text);
+    EXPECT_THAT(scratch.penning({"convert", "a.csv", "--config", "c.toml", "-o", "-"}).out,
+                HasSubstr(",7\n"));
+  }
+  scratch.write("c.toml", R"(calibrants = "lists\cal.ref")");
+  EXPECT_THAT(scratch.penning({"calibrate", "a.csv", "--config", "c.toml"}).err,
+              HasSubstr("in single quotes"));
+}
+
 TEST_F(CommandLine, JsonHasTheFactsAtItsTopLevel) {
   const auto outcome = scratch.penning({"convert", "a.csv", "--json", "-o", "b.csv"});
   EXPECT_THAT(outcome.out, HasSubstr("\n  \"points\": 2,\n"));

@@ -114,6 +114,19 @@ std::string peak_rows(int mz_heading, std::string_view mz) {
       mz_heading, mz);
 }
 
+TEST(Workbook, OnlyNumbersTypedAsTextHaveThousandsMarks) {
+  const Scratch folder;
+  const auto intensity = [&](std::string_view cell) {
+    write_excel(folder / "a.xlsx",
+                {{"A", fmt::format(R"(<row><c t="s"><v>0</v></c><c t="s"><v>1</v></c></row>)"
+                                   R"(<row><c t="str"><v>269,9268</v></c>{}</row>)",
+                                   cell)}});
+    return scans_at(folder / "a.xlsx")[0].points.intensity.at(0);
+  };
+  EXPECT_EQ(intensity(R"(<c t="str"><v>57.250</v></c>)"), 57250);
+  EXPECT_EQ(intensity("<c><v>57.250</v></c>"), 57.25);
+}
+
 TEST(Workbook, ReadsTheFirstPeakListOrTheNamedOneOrAllOfPetroOrgs) {
   const Scratch folder;
   const auto path = folder / "a.xlsx";

@@ -104,6 +104,39 @@ TEST_F(Sheet, TakesANoBreakSpaceInANameForASpace) {
   EXPECT_EQ(read("file,sample\na.csv,site 1\nc.csv,site\u00A01\n").samples.size(), 1);
 }
 
+TEST_F(Sheet, MatchesAccentsHoweverTheyAreStored) {
+  const auto whole = folder.write("study/r\u00EDo/\u00FC.csv", "");
+  const auto apart = folder.write("study/e\u0301.csv", "");
+  const SampleSheet sheet =
+      read("file,sample\nri\u0301o/u\u0308.csv,Le\u0301man\n\u00E9.csv,L\u00E9man\nTotal,\n");
+  ASSERT_EQ(sheet.samples.size(), 1);
+  EXPECT_EQ(sheet.samples[0].name, "L\u00E9man");
+  EXPECT_EQ(sheet.samples[0].files.at(0).input.path, whole);
+  EXPECT_EQ(sheet.samples[0].files.at(1).input.path, apart);
+  EXPECT_THAT(sheet.warnings, ElementsAre());
+}
+
+TEST_F(Sheet, TellsItsCodePageFromTheNamesOfItsFiles) {
+  // The second byte of 表 is a backslash.
+  for (const auto& [name, bytes, code_page] : {std::tuple{"Łódź", "\xA3\xF3\x64\x9F", "1250"},
+                                               {"нефть", "\xED\xE5\xF4\xF2\xFC", "1251"},
+                                               {"forêt", "for\xEAt", "1252"},
+                                               {"表層", "\x95\x5C\x91\x77", "932"},
+                                               {"原油", "\xD4\xAD\xD3\xCD", "GBK"}}) {
+    folder.write("study/" + std::string(name) + ".csv", "");
+    const SampleSheet sheet =
+        read("file,sample\n" + std::string(bytes) + ".csv,x\na.csv," + bytes + "\n");
+    EXPECT_EQ(sheet.samples.at(1).name, name);
+    EXPECT_THAT(sheet.warnings, ElementsAre(HasSubstr(code_page)));
+  }
+}
+
+TEST_F(Sheet, KeepsTheUtf8AroundAStrayByte) {
+  EXPECT_EQ(read("file,sample\na.csv,No\xEB à Orléans\n").samples.at(0).name, "Noë à Orléans");
+  // By chance, the last two bytes are UTF-8.
+  EXPECT_EQ(read("file,sample\na.csv,\x84Ru\xDF\x93\n").samples.at(0).name, "„Ruß“");
+}
+
 TEST_F(Sheet, NamesTheLineOfEachFault) {
   for (const auto& fault : std::vector<std::pair<std::string, std::string>>{
            {"file,sample\n", "lists no files"},

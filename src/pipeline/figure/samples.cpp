@@ -194,8 +194,7 @@ std::vector<Option> comparison_options() {
            .choices = {"sqrt", "log", "standard", "none"}},
           {.name = "group-by",
            .help = "The sheet's column that names the groups, or none; by default its column "
-                   "group, or else "
-                   "names like a-1, a-2, b-1, b-2.",
+                   "group, or else names like a-1, a-2, b-1, b-2.",
            .placeholder = "COLUMN"},
           {.name = "difference-fdr",
            .type = OptionType::number,
@@ -230,6 +229,7 @@ Result compare_samples(const SampleSet& samples, const Request& request, const P
 
   Result result = compare(gather_samples(samples, groups, progress), options, progress);
   result.settings = std::move(settings);
+  std::ranges::copy(samples.sheet.warnings, std::back_inserter(result.warnings));
   add_metadata(*std::ranges::find(result.tables, "compare_samples", &Table::name), samples.sheet);
   if (grouping.origin == Origin::learnt) {
     result.summary.emplace_back(

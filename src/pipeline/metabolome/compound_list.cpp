@@ -110,11 +110,7 @@ CompoundList read_compound_list(const Input& input, Result& notes) {
   if (list.empty()) {
     throw InputError(input.name, "none of its rows has a formula.", "Write them like C6H12O6.");
   }
-  if (table.encoding == "Windows-1252") {
-    notes.warnings.push_back(input.name +
-                             " is not UTF-8, and was read as Windows-1252. If names look wrong, "
-                             "save it as CSV UTF-8.");
-  }
+  if (table.is_in_code_page()) notes.warnings.push_back(table.code_page_warning());
   if (!skipped.empty()) {
     notes.warnings.push_back(fmt::format(
         "{}: {} is no definite formula; {} skipped for that.", table.place(skipped.front()->line),

@@ -6,7 +6,6 @@
 
 #include "base/error.h"
 #include "base/text.h"
-#include "pipeline/inputs.h"
 #include "pipeline/load.h"
 #include "pipeline/replicates/consensus_tables.h"
 #include "pipeline/sheet.h"
@@ -17,23 +16,6 @@ namespace {
 
 constexpr std::size_t most_files = 100;
 constexpr double default_target_rsd = 0.05;  // what Payne settled for
-
-/// A sheet of one sample stands for its files.
-std::vector<Input> replicate_inputs(const Request& request, Result& result) {
-  if (request.inputs.size() > 1 || !is_sample_sheet(request.inputs.front())) return request.inputs;
-  const SampleSheet sheet = read_sample_sheet(request.inputs.front());
-  if (sheet.samples.size() != 1) {
-    throw InputError(request.inputs.front().name,
-                     fmt::format("the sheet has {}.", counted(sheet.samples.size(), "sample")),
-                     "Use penning filter for a study, or give the files of one sample.");
-  }
-  std::vector<Input> inputs;
-  for (const SheetFile& file : sheet.samples.front().files) {
-    inputs.push_back(file.input);
-    record_input(result, file.input);
-  }
-  return inputs;
-}
 
 ConsensusOptions consensus_options(const Request& request, std::size_t count, bool is_themis) {
   ConsensusOptions options{.min_present = request.integer("min-present"),
@@ -181,7 +163,10 @@ void describe_themis(const Themis& themis, Result& result) {
 
 Product run(const Request& request, const Progress& progress) {
   Result result;
-  const std::vector<Input> inputs = replicate_inputs(request, result);
+  std::vector<Input> inputs;
+  for (const SheetFile& file : files_of_one_sample(request.inputs, result)) {
+    inputs.push_back(file.input);
+  }
   const Replicates replicates = inputs.size() == 1
                                     ? load_infusion(inputs.front(), request, result, progress)
                                     : load_replicate_files(inputs, request, result, progress);
@@ -241,7 +226,7 @@ Step consensus_step() {
       {.name = "fdr",
        .type = OptionType::number,
        .help = "The share of noise to allow among the kept peaks; 0.005 by default.",
-       .placeholder = "FRACTION",
+       .placeholder = "RATE",
        .least = 0,
        .most = 1},
       {.name = "keep",

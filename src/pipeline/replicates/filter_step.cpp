@@ -177,6 +177,7 @@ void describe(std::span<const FilteredSample> samples, std::span<const SampleUse
 Product run(const Request& request, const Progress& progress) {
   Result result;
   const SampleSheet sheet = sheet_of(request.inputs);
+  result.warnings = sheet.warnings;
   std::vector<SampleUse> uses;
   for (const SheetSample& sample : sheet.samples) {
     uses.push_back(

@@ -7,8 +7,8 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "io/calibrants.h"
-#include "pipeline/inputs.h"
 #include "pipeline/load.h"
+#include "pipeline/step.h"
 #include "pipeline/stitch/stitch_input.h"
 #include "pipeline/stitch/stitch_tables.h"
 #include "stats/robust.h"
@@ -32,25 +32,6 @@ StitchOptions options_of(const Request& request) {
     for (const ReferenceIon& ion : read_calibrants(*file)) options.calibrants.push_back(ion.mz);
   }
   return options;
-}
-
-std::vector<SheetFile> files_of(const Request& request, Result& result) {
-  const Input& first = request.inputs.front();
-  if (request.inputs.size() > 1 || !is_sample_sheet(first)) {
-    std::vector<SheetFile> files;
-    files.reserve(request.inputs.size());
-    for (const Input& input : request.inputs) files.push_back({input});
-    return files;
-  }
-  SampleSheet sheet = read_sample_sheet(first);
-  if (sheet.samples.size() != 1) {
-    throw InputError(first.name,
-                     fmt::format("lists {}, and one is stitched at a time.",
-                                 counted(sheet.samples.size(), "sample")),
-                     "Give all its segments the same `sample`, or use `penning run` for a study.");
-  }
-  for (const SheetFile& file : sheet.samples.front().files) record_input(result, file.input);
-  return std::move(sheet.samples.front().files);
 }
 
 void note_geometry(const Stitched& stitched, const StitchOptions& options, Result& result) {
@@ -116,7 +97,8 @@ Product run(const Request& request, const Progress& progress) {
   Result result;
   result.set("method", request.text("method").value_or("joint"),
              request.text("method") ? Origin::user : Origin::preset);
-  const auto loaded = load_segments(files_of(request, result), request, result, progress);
+  const auto loaded =
+      load_segments(files_of_one_sample(request.inputs, result), request, result, progress);
   Stitched stitched = stitch(loaded.segments, options, progress);
   stitched.rejected.insert(stitched.rejected.end(), loaded.rejected.begin(), loaded.rejected.end());
 
@@ -147,26 +129,28 @@ Step stitch_step() {
           "Takes a peak list for each segment in any order, a folder of them, files of SIM "
           "scans, or a sample sheet. Lists of the same window are replicates.",
       .most_inputs = any_number,
-      .options = {{.name = "method",
-                   .type = OptionType::choice,
-                   .help = "By default joint, which fits all shifts, gains and edges at once.",
-                   .choices = {"joint", "rhapso", "sim-stitch"}},
-                  {.name = "width",
-                   .type = OptionType::number,
-                   .help = "The width of a window; found from the data by default.",
-                   .placeholder = "MZ",
-                   .least = 1,
-                   .most = 10'000},
-                  {.name = "overlap",
-                   .type = OptionType::number,
-                   .help = "What neighbouring windows share; found from the data by default.",
-                   .placeholder = "MZ",
-                   .least = 0,
-                   .most = 10'000},
-                  {.name = "calibrants",
-                   .type = OptionType::file,
-                   .help = "Known ions for sim-stitch, which otherwise only aligns the windows.",
-                   .placeholder = "FILE"}},
+      .options =
+          {{.name = "method",
+            .type = OptionType::choice,
+            .help =
+                "How windows are joined; by default joint, one fit of all shifts, gains and edges.",
+            .choices = {"joint", "rhapso", "sim-stitch"}},
+           {.name = "width",
+            .type = OptionType::number,
+            .help = "The width of a window; found from the data by default.",
+            .placeholder = "MZ",
+            .least = 1,
+            .most = 10'000},
+           {.name = "overlap",
+            .type = OptionType::number,
+            .help = "What neighbouring windows share; found from the data by default.",
+            .placeholder = "MZ",
+            .least = 0,
+            .most = 10'000},
+           {.name = "calibrants",
+            .type = OptionType::file,
+            .help = "Known ions for sim-stitch, which otherwise only aligns the windows.",
+            .placeholder = "FILE"}},
       .run = run};
   for (Option& option : reader_options()) step.options.push_back(std::move(option));
   return step;

@@ -50,7 +50,7 @@ Gathered gather_formulas(const SampleSheet& sheet, const Indices& samples, const
 SampleSet sample_set(const SampleSheet& sheet, Gathered& gathered) {
   std::map<std::string, GatheredSample*> by_name;
   for (GatheredSample& sample : gathered.samples) by_name[sample.name] = &sample;
-  SampleSet set{.sheet = {.metadata_columns = sheet.metadata_columns}};
+  SampleSet set{.sheet = {.metadata_columns = sheet.metadata_columns, .warnings = sheet.warnings}};
   std::vector<GatheredSample*> columns;
   for (const SheetSample& sample : sheet.samples) {
     if (!by_name.contains(sample.name)) continue;
