@@ -2,15 +2,16 @@
 
 #include <algorithm>
 
+#include "replicates/bursts.h"
 #include "replicates/matching.h"
 #include "replicates/reality.h"
 
 namespace penning::replicates {
 namespace {
 
-constexpr int least_rounds = 2;
 constexpr int most_rounds = 10;
-constexpr double settled_change = 0.04;  // in the log of the tolerance
+// Groups that hardly change would teach the same model again.
+constexpr double settled_change = 0.03;
 
 std::vector<Point> pool(std::span<const PeakList* const> lists) {
   std::size_t total = 0;
@@ -31,6 +32,7 @@ std::vector<Point> pool(std::span<const PeakList* const> lists) {
       }
       const double intensity = list.intensity[i] > 0 ? list.intensity[i] : least;
       points.push_back({.raw_position = ppm_position(list.mz[i]),
+                        .mz = static_cast<float>(list.mz[i]),
                         .raw_level = intensity > 0 ? static_cast<float>(std::log(intensity)) : 0,
                         .noise_share = 0.5,
                         .replicate = j,
@@ -47,44 +49,63 @@ bool all_mz(std::span<const PeakList* const> lists, const Test& test) {
 }
 
 /// Rounding makes many values agree exactly, which says nothing about the rest.
-void find_rounding(std::span<const PeakList* const> lists, ErrorModel& model) {
+Rounding find_rounding(std::span<const PeakList* const> lists) {
+  Rounding rounding;
   for (const double step : {1e-3, 1e-4, 1e-5, 1e-6}) {
     if (all_mz(lists, [&](double mz) { return std::abs(std::remainder(mz / step, 1)) < 1e-3; })) {
-      model.mz_step = step;
+      rounding.mz = step;
       break;
     }
   }
   if (all_mz(lists, [](double mz) { return static_cast<float>(mz) == mz; })) {
-    model.ppm_step = 1e6 * std::numeric_limits<float>::epsilon();
+    rounding.ppm = 1e6 * std::numeric_limits<float>::epsilon();
   }
+  return rounding;
+}
+
+/// Brings up to date how many others each point is grouped with, and returns the share of them
+/// that was gained or that was lost, whichever is more.
+double count_company(const Grouping& groups, std::vector<int>& company) {
+  std::size_t gained = 0;
+  std::size_t lost = 0;
+  std::size_t total = 1;
+  for (std::size_t g = 0; g < groups.size(); ++g) {
+    const int others = static_cast<int>(groups[g].size()) - 1;
+    for (const std::uint32_t i : groups[g]) {
+      if (groups.points[i].is_in_burst()) continue;
+      gained += std::max(others - company[i], 0);
+      lost += std::max(company[i] - others, 0);
+      total += others;
+      company[i] = others;
+    }
+  }
+  return static_cast<double>(std::max(gained, lost)) / total;
 }
 
 }  // namespace
 
 Alignment align(std::span<const PeakList* const> lists, const ConsensusOptions& options,
                 const Progress& progress) {
-  std::vector<Point> points = pool(lists);
-  ErrorModel model = first_model(points, lists.size());
+  Grouping groups{.points = pool(lists)};
+  ErrorModel model = first_model(groups.points, lists.size(), find_rounding(lists));
   model.agreement.use_levels = options.same_sample;
-  find_rounding(lists, model);
-  bool settled = false;
+  std::vector<int> company(groups.points.size());
   for (int round = 0;; ++round) {
-    progress("matching replicates", settled ? 0.9 : 0.9 * round / (round + 2));
-    const MatchRules rules{lists.size(), model.agreement, options.tolerance};
-    model.apply(points);
-    map_noise(points, rules);
-    Grouping groups = match(std::move(points), rules);
-    std::vector<double> p_real = probabilities_real(groups, rules, settled);
+    progress("matching replicates", round / (round + 2.0));
+    const MatchRules rules{lists.size(), model.agreement, options.tolerance, round == 0};
+    const std::vector<std::size_t> order = order_by_position(groups.points);
+    if (round == 0) mark_bursts(groups.points, order, lists.size());
+    map_noise(groups.points, rules);
+    match(groups, order, rules);
+    const double change = count_company(groups, company);
+    const bool settled = round == most_rounds || (round > 0 && change < settled_change);
+    std::vector<double> p_real = probabilities_real(groups, rules, settled || model.is_guess);
     if (settled) return {std::move(model), std::move(groups), std::move(p_real)};
 
-    const double change = refine(model, groups, p_real);
-    settled = round + 1 == most_rounds || (round + 1 >= least_rounds && change < settled_change);
+    refine(model, groups, p_real);
     for (std::size_t g = 0; g < groups.size(); ++g) {
-      for (std::size_t i = groups.starts[g]; i < groups.starts[g + 1]; ++i) {
-        groups.points[i].noise_share = 1 - p_real[g];
-      }
+      for (const std::uint32_t i : groups[g]) groups.points[i].noise_share = 1 - p_real[g];
     }
-    points = std::move(groups.points);
   }
 }
 

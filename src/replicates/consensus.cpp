@@ -60,7 +60,7 @@ PeakGroups summarise(const Alignment& alignment, std::span<const PeakList> lists
   std::vector<double> positions(alignment.groups.size());
   parallel_for(
       positions.size(),
-      [&](std::size_t g) { positions[g] = locate(alignment.groups[g], model.agreement).position; },
+      [&](std::size_t g) { positions[g] = locate(alignment.groups, g, model.agreement).position; },
       4096);
   PeakGroups groups;
   std::vector<Member> members;
@@ -71,12 +71,13 @@ PeakGroups summarise(const Alignment& alignment, std::span<const PeakList> lists
     offsets.clear();
     intensities.clear();
     double expected_sd = 0;
-    for (const Point& point : alignment.groups[g]) {
+    for (const std::uint32_t i : alignment.groups[g]) {
+      const Point& point = alignment.groups.points[i];
       const auto j = static_cast<std::uint32_t>(chosen[point.replicate]);
       members.push_back({j, point.peak});
       offsets.push_back(point.position - positions[g]);
       intensities.push_back(lists[j].intensity[point.peak] * mean_gain *
-                            std::exp(-model.gains[point.replicate](point.raw_position)));
+                            std::exp(point.level - point.raw_level));
       expected_sd += point.position_sd;
     }
     const double mz = mz_at(positions[g]);

@@ -1,8 +1,10 @@
 // How thickly peaks lie along m/z and along log intensity.
 #pragma once
 
-#include <cstddef>
 #include <vector>
+
+#include "replicates/points.h"
+#include "stats/tabulated.h"
 
 namespace penning::replicates {
 
@@ -10,37 +12,30 @@ namespace penning::replicates {
 /// m/z, so those places are counted together.
 class MzDensity {
  public:
-  MzDensity(double low_mz, double high_mz);
+  explicit MzDensity(Extent mz);
 
-  void add(double mz, double weight) { cells_[cell(mz)] += weight; }
+  void add(double mz, double weight) { cells_[nodes_.nearest(mz)] += weight; }
   /// Call once, after the last `add`. Leaving out a place's own unit keeps a peak from vouching
   /// for itself.
   void finish(bool count_own_unit);
-  double log_density(double mz) const { return cells_[cell(mz)]; }
+  double operator()(double mz) const { return cells_[nodes_.nearest(mz)]; }
 
  private:
-  std::size_t cell(double mz) const;
-
-  double low_;
-  double width_;
+  Nodes nodes_;
   std::vector<double> cells_;
 };
 
-/// Counts per unit of level.
-class LevelDensity {
+class LevelCounts {
  public:
-  LevelDensity(double low, double high);
+  explicit LevelCounts(Extent levels);
 
-  void add(double level, double weight);
-  double total() const { return total_; }
-  /// Call once, after the last `add`. Spreads one more count over the range, so no place is empty.
-  void finish();
-  double log_density(double level) const;
+  void add(double level, double weight) { cells_[nodes_.nearest(level)] += weight; }
+  double total() const;
+  /// Counts per unit of level. One more count is spread over the range, so no place is empty.
+  Tabulated density() const;
 
  private:
-  double low_;
-  double width_;
-  double total_ = 0;
+  Nodes nodes_;
   std::vector<double> cells_;
 };
 

@@ -4,23 +4,15 @@
 #include <span>
 #include <vector>
 
-#include "replicates/points.h"
+#include "replicates/scatter.h"
 #include "replicates/trend.h"
 
 namespace penning::replicates {
 
-/// The logarithm of a standard deviation, as a sum of three effects.
-struct Scatter {
-  Spline by_position;
-  Spline by_level;
-  std::vector<double> by_replicate;
-
-  double shared(double position, double level) const {
-    return by_position(position) + by_level(level);
-  }
-  double sd(double position, double level, std::size_t replicate) const {
-    return std::exp(shared(position, level) + by_replicate[replicate]);
-  }
+/// The steps to which the lists' m/z values were rounded.
+struct Rounding {
+  double mz = 0;
+  double ppm = 0;  // of lists that were held in single precision
 };
 
 struct ErrorModel {
@@ -30,22 +22,21 @@ struct ErrorModel {
   Scatter position_scatter;
   Scatter level_scatter;
   Agreement agreement;
-  double mz_step = 0;   // to which the lists were rounded, in m/z
-  double ppm_step = 0;  // the same for lists that were held in single precision
+  Rounding rounding;
+  bool is_guess = false;  // the tall peaks shared nothing, so all that matches may be chance
 
   std::size_t replicates() const { return drifts.size(); }
-  /// Sets each point's position, level and their standard deviations.
-  void apply(std::span<Point> points) const;
 };
 
-/// From the tallest peaks alone, and generous. `points` are in order of replicate and position.
-ErrorModel first_model(std::span<const Point> points, std::size_t replicates);
+/// From the tallest peaks alone, and generous. Sets each point's position, level and their
+/// standard deviations. `points` are in order of replicate and position.
+ErrorModel first_model(std::span<Point> points, std::size_t replicates, Rounding rounding);
 
 /// The groups that are worth learning from: real, and in enough replicates.
 std::vector<std::size_t> teaching_groups(const Grouping& groups, std::span<const double> p_real,
                                          std::size_t replicates);
 
-/// Fits the model again to the groups. Returns how much the tolerance changed, as a mean log ratio.
-double refine(ErrorModel& model, const Grouping& groups, std::span<const double> p_real);
+/// Fits the model again to the groups, and applies it to their points.
+void refine(ErrorModel& model, Grouping& groups, std::span<const double> p_real);
 
 }  // namespace penning::replicates

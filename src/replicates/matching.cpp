@@ -6,165 +6,173 @@
 #include <tuple>
 
 #include "base/parallel.h"
+#include "replicates/crowds.h"
+#include "stats/robust.h"
 
 namespace penning::replicates {
 namespace {
 
-// Two points can match if they are within the sum of their reaches. The floor allows for the
-// occasional pull on a tall peak, which is many times its usual error.
-constexpr double reach_sds = 6;
-constexpr double least_reach_ppm = 0.5;
-// A crowd wider than this many reaches is cut at its widest gap, to keep the work linear.
-constexpr double widest_crowd = 12;
-// A crowd of several ions is sure to have a gap between two of them, and is cut sooner.
-constexpr std::size_t several_ions = 5;
-constexpr double widest_of_several = 2;
 constexpr int most_sweeps = 5;
 constexpr std::uint32_t none = std::numeric_limits<std::uint32_t>::max();
-
-double reach(const Point& point, const MatchRules& rules) {
-  return rules.tolerance ? *rules.tolerance / 2
-                         : std::max(reach_sds * point.position_sd, least_reach_ppm);
-}
-
-void cut_crowd(std::span<const Point> points, std::size_t begin, std::size_t end,
-               const MatchRules& rules, std::vector<std::size_t>& cuts) {
-  // Small crowds cost little however wide they are.
-  constexpr std::size_t small = 32;
-  if (end - begin > small) {
-    double widest_reach = 0;
-    for (std::size_t i = begin; i < end; ++i) {
-      widest_reach = std::max(widest_reach, reach(points[i], rules));
-    }
-    const double reaches =
-        end - begin > several_ions * rules.replicates ? widest_of_several : widest_crowd;
-    const bool wide = points[end - 1].position - points[begin].position > reaches * widest_reach;
-    // No spectrum has so many peaks within its own errors, but a damaged file may.
-    const bool packed = end - begin > 4 * small * rules.replicates;
-    if (wide || packed) {
-      const auto gap = [&](std::size_t i) { return points[i].position - points[i - 1].position; };
-      const std::size_t margin = (end - begin) / 8;
-      std::size_t cut = begin + margin;
-      for (std::size_t i = cut; i < end - margin; ++i) {
-        if (gap(i) > gap(cut)) cut = i;
-      }
-      cut_crowd(points, begin, cut, rules, cuts);
-      cut_crowd(points, cut, end, rules, cuts);
-      return;
-    }
-  }
-  cuts.push_back(end);
-}
-
-/// The bounds of runs of sorted points that can be matched without regard to the rest.
-std::vector<std::size_t> find_crowds(std::span<const Point> points, const MatchRules& rules) {
-  std::vector<double> lowest(points.size() + 1, std::numeric_limits<double>::infinity());
-  for (std::size_t i = points.size(); i-- > 0;) {
-    lowest[i] = std::min(lowest[i + 1], points[i].position - reach(points[i], rules));
-  }
-  std::vector<std::size_t> cuts = {0};
-  double highest = -std::numeric_limits<double>::infinity();
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    highest = std::max(highest, points[i].position + reach(points[i], rules));
-    if (highest < lowest[i + 1]) cut_crowd(points, cuts.back(), i + 1, rules, cuts);
-  }
-  return cuts;
-}
 
 /// Matches one crowd: takes each replicate's points out in turn and puts them back where they fit
 /// best, until none moves.
 class CrowdMatcher {
  public:
-  explicit CrowdMatcher(const MatchRules& rules) : rules_(rules), log_half_(rules.replicates + 1) {
-    for (std::size_t n = 0; n < log_half_.size(); ++n) log_half_[n] = std::log(n + 0.5);
-  }
+  CrowdMatcher(std::span<const Point> points, const MatchRules& rules)
+      : points_(points), rules_(rules) {}
 
   /// Reorders the crowd by group, and marks the first point of each.
-  void run(std::span<Point> crowd, std::span<std::uint8_t> first) {
-    points_.assign(crowd.begin(), crowd.end());
-    origin_ = crowd.front().position;
-    std::ranges::sort(points_, {}, [](const Point& p) { return std::pair(p.replicate, p.peak); });
-    home_.assign(points_.size(), none);
+  void run(std::span<std::uint32_t> crowd, std::span<std::uint8_t> first) {
+    const bool is_burst =
+        points_[crowd.front()].is_in_burst() && points_[crowd.back()].is_in_burst();
+    if (is_burst && rules_.is_rough) {
+      std::ranges::fill(first, 1);
+      return;
+    }
+    entries_.clear();
+    const double origin = points_[crowd.front()].position;
+    for (const std::uint32_t i : crowd) {
+      const Point& point = points_[i];
+      const double variance = square(point.position_sd);
+      entries_.push_back({point.position - origin, variance, 1 / variance, point.level,
+                          square(point.level_sd), reach(point, rules_), point.sparseness,
+                          point.replicate, i});
+    }
+    if (is_one_ion()) return;
+    if (crowd.size() == 2) {
+      if (entries_[1].position < 0) std::swap(crowd[0], crowd[1]);
+      first[1] = 1;
+      return;
+    }
+    home_.assign(entries_.size(), none);
     groups_.clear();
     free_.clear();
-    for (int sweep = 0; sweep < most_sweeps; ++sweep) {
-      bool moved = false;
-      for (std::size_t begin = 0, end = 0; begin < points_.size(); begin = end) {
-        while (end < points_.size() && points_[end].replicate == points_[begin].replicate) ++end;
-        // The first sweep sees only the replicates before this one.
-        moved |= place(begin, end, sweep == 0 ? points_[begin].replicate : rules_.replicates - 1);
-      }
-      if (!moved || (sweep == 0 && groups_.size() == 1 && points_.size() == rules_.replicates)) {
-        break;
-      }
-    }
+    settle(is_burst || rules_.is_rough ? 1 : most_sweeps);
     join_halves();
-    order_.resize(points_.size());
+    order_.resize(groups_.size());
     std::iota(order_.begin(), order_.end(), 0);
-    std::ranges::sort(order_, {}, [&](std::uint32_t i) {
-      return std::tuple(groups_[home_[i]].centre, home_[i], i);
-    });
-    for (std::size_t k = 0; k < order_.size(); ++k) {
-      crowd[k] = points_[order_[k]];
-      first[k] = k == 0 || home_[order_[k]] != home_[order_[k - 1]];
+    std::ranges::sort(order_, {}, [&](std::uint32_t g) { return std::pair(groups_[g].centre, g); });
+    std::uint32_t start = 0;
+    for (const std::uint32_t g : order_) {
+      if (groups_[g].count == 0) continue;
+      first[start] = 1;
+      groups_[g].next = start;
+      start += groups_[g].count;
+    }
+    for (std::size_t i = 0; i < entries_.size(); ++i) {
+      crowd[groups_[home_[i]].next++] = entries_[i].point;
     }
   }
 
  private:
+  struct Entry {
+    double position;  // from the crowd's first
+    double variance;
+    double weight;
+    double level;
+    double level_variance;
+    double reach;
+    double sparseness;
+    std::uint32_t replicate;
+    std::uint32_t point;
+  };
   struct Group {
-    std::size_t count = 0;
-    double centre = 0;  // from `origin_`
+    int count = 0;
+    double centre = 0;
     double weight = 0;
     double position = 0;  // this and the next three are sums
     double level = 0;
     double level_variance = 0;
     double reach = 0;
     std::uint32_t taker = none;  // the option that holds it, while a replicate is being placed
+    std::uint32_t next = 0;      // where its next point goes, at the end
+
+    void add(const Entry& entry, int sign) {
+      count += sign;
+      weight += sign * entry.weight;
+      position += sign * entry.weight * entry.position;
+      centre = position / weight;
+      level += sign * entry.level;
+      level_variance += sign * entry.level_variance;
+      reach += sign * entry.reach;
+    }
   };
   struct Option {
-    double gain;
+    double odds;
     std::uint32_t point;
     std::uint32_t group;
   };
 
   void add(std::size_t i, int sign) {
-    const Point& point = points_[i];
     Group& group = groups_[home_[i]];
-    group.count += sign;
-    if (group.count == 0) {
-      group = {};
-      free_.push_back(home_[i]);
-      return;
-    }
-    const double weight = sign / square(point.position_sd);
-    group.weight += weight;
-    group.position += weight * (point.position - origin_);
-    group.centre = group.position / group.weight;
-    group.level += sign * static_cast<double>(point.level);
-    group.level_variance += sign * square(point.level_sd);
-    group.reach += sign * reach(point, rules_);
+    if (group.count + sign > 0) return group.add(entries_[i], sign);
+    group = {};
+    free_.push_back(home_[i]);
   }
 
-  /// The log odds that the point belongs to the group rather than to the noise.
-  double gain(const Point& point, const Group& group, std::size_t others) const {
-    const double distance = std::abs(point.position - origin_ - group.centre);
+  /// That the point belongs to the group rather than to the noise.
+  double odds(const Entry& entry, const Group& group, std::size_t others) const {
+    return is_in_reach(entry, group) ? odds_in_reach(entry, group, others) : 0;
+  }
+
+  static bool is_in_reach(const Entry& entry, const Group& group) {
+    return (std::abs(entry.position - group.centre) - entry.reach) * group.count < group.reach;
+  }
+
+  double odds_in_reach(const Entry& entry, const Group& group, std::size_t others) const {
+    const double distance = entry.position - group.centre;
     const double n = group.count;
-    if (n == 0 || (distance - reach(point, rules_)) * n > group.reach) return -1;
-    if (rules_.tolerance) return n + 1 - square(distance / *rules_.tolerance);
+    if (rules_.tolerance) return n + 2 - square(distance / *rules_.tolerance);
+    const double share = 1 / n;
     const double level_variance =
-        (square(point.level_sd) + group.level_variance / n) / 2 * (1 + 1 / n);
+        (entry.level_variance + group.level_variance * share) / 2 * (1 + share);
     // An ion that many replicates have is likely to be in one more.
-    const double presence = log_half_[group.count] - log_half_[others - group.count];
+    const double presence = (n + 0.5) / (static_cast<int>(others) - n + 0.5);
     const Agreement& agreement = rules_.agreement;
-    return presence - point.log_noise +
-           agreement.position_log_density(distance, square(point.position_sd) + 1 / group.weight) +
-           agreement.level_log_density(point.level - group.level / n, level_variance);
+    return presence * entry.sparseness *
+           agreement.position_density(distance, entry.variance + 1 / group.weight) *
+           agreement.level_density(entry.level - group.level * share, level_variance);
+  }
+
+  /// Most crowds have no replicate twice, and no point that would leave the rest.
+  bool is_one_ion() const {
+    if (std::ranges::adjacent_find(entries_, {}, &Entry::replicate) != entries_.end()) return false;
+    Group all;
+    for (const Entry& entry : entries_) all.add(entry, 1);
+    return std::ranges::all_of(entries_, [&](const Entry& entry) {
+      Group rest = all;
+      rest.add(entry, -1);
+      return odds(entry, rest, rules_.replicates - 1) > 1;
+    });
+  }
+
+  /// Stops once every replicate has been put back as it was.
+  void settle(int sweeps) {
+    std::size_t unmoved = 0;
+    for (int sweep = 0; sweep < sweeps; ++sweep) {
+      for (std::size_t begin = 0, end = 0; begin < entries_.size(); begin = end) {
+        const std::uint32_t replicate = entries_[begin].replicate;
+        while (end < entries_.size() && entries_[end].replicate == replicate) ++end;
+        // The first sweep sees only the replicates before this one.
+        const bool moved = place(begin, end, sweep == 0 ? replicate : rules_.replicates - 1);
+        if (sweep == 0) continue;
+        unmoved = (moved ? 0 : unmoved) + end - begin;
+        if (unmoved == entries_.size()) return;
+      }
+    }
   }
 
   /// Takes the best options first, then exchanges partners wherever two points both gain by it.
   void choose(std::size_t others) {
+    if (options_.empty()) return;
+    if (options_.front().point == options_.back().point) {
+      const Option best = std::ranges::max(options_, {}, &Option::odds);
+      home_[best.point] = best.group;
+      return;
+    }
     std::ranges::sort(options_, {},
-                      [](const Option& o) { return std::tuple(-o.gain, o.point, o.group); });
+                      [](const Option& o) { return std::tuple(-o.odds, o.point, o.group); });
     for (std::uint32_t k = 0; k < options_.size(); ++k) {
       const Option& option = options_[k];
       if (home_[option.point] != none || groups_[option.group].taker != none) continue;
@@ -177,9 +185,9 @@ class CrowdMatcher {
       const std::uint32_t mine = home_[option.point];
       if (held == none || mine == none || mine == option.group) continue;
       const std::uint32_t rival = options_[held].point;
-      const double exchanged = gain(points_[rival], groups_[mine], others);
-      const double now = options_[held].gain + options_[groups_[mine].taker].gain;
-      if (exchanged <= 0 || option.gain + exchanged <= now) continue;
+      const double exchanged = odds(entries_[rival], groups_[mine], others);
+      const double now = options_[held].odds * options_[groups_[mine].taker].odds;
+      if (exchanged <= 1 || option.odds * exchanged <= now) continue;
       options_[groups_[mine].taker] = {exchanged, rival, mine};
       groups_[option.group].taker = k;
       home_[rival] = mine;
@@ -198,8 +206,8 @@ class CrowdMatcher {
     options_.clear();
     for (std::uint32_t i = begin; i < end; ++i) {
       for (std::uint32_t g = 0; g < groups_.size(); ++g) {
-        const double value = gain(points_[i], groups_[g], others);
-        if (value > 0) options_.push_back({value, i, g});
+        const double value = odds(entries_[i], groups_[g], others);
+        if (value > 1) options_.push_back({value, i, g});
       }
     }
     choose(others);
@@ -222,10 +230,10 @@ class CrowdMatcher {
 
   bool share_a_replicate(std::uint32_t a, std::uint32_t b) const {
     std::uint32_t last = none;
-    for (std::size_t i = 0; i < points_.size(); ++i) {
+    for (std::size_t i = 0; i < entries_.size(); ++i) {
       if (home_[i] != a && home_[i] != b) continue;
-      if (points_[i].replicate == last) return true;
-      last = points_[i].replicate;
+      if (entries_[i].replicate == last) return true;
+      last = entries_[i].replicate;
     }
     return false;
   }
@@ -236,19 +244,19 @@ class CrowdMatcher {
     for (std::uint32_t a = 0; a < groups_.size(); ++a) {
       const Group& half = groups_[a];
       if (half.count < 2) continue;
-      Point whole = points_[std::ranges::find(home_, a) - home_.begin()];
-      whole.position = origin_ + half.centre;
+      Entry whole = entries_[std::ranges::find(home_, a) - home_.begin()];
+      whole.position = half.centre;
       whole.level = half.level / half.count;
       for (std::uint32_t b = 0; b < groups_.size() && half.count > 1; ++b) {
         if (b == a || groups_[b].count < half.count ||
-            groups_[b].count + half.count > rules_.replicates) {
+            groups_[b].count + half.count > static_cast<int>(rules_.replicates)) {
           continue;
         }
-        if (gain(whole, groups_[b], rules_.replicates - half.count) <= 0 ||
+        if (odds(whole, groups_[b], rules_.replicates - half.count) <= 1 ||
             share_a_replicate(a, b)) {
           continue;
         }
-        for (std::size_t i = 0; i < points_.size(); ++i) {
+        for (std::size_t i = 0; i < entries_.size(); ++i) {
           if (home_[i] != a) continue;
           add(i, -1);
           home_[i] = b;
@@ -258,10 +266,9 @@ class CrowdMatcher {
     }
   }
 
+  std::span<const Point> points_;
   const MatchRules& rules_;
-  std::vector<double> log_half_;  // log(n + 1/2)
-  double origin_ = 0;
-  std::vector<Point> points_;
+  std::vector<Entry> entries_;
   std::vector<Group> groups_;
   std::vector<Option> options_;
   std::vector<std::uint32_t> home_;
@@ -272,28 +279,33 @@ class CrowdMatcher {
 
 }  // namespace
 
-Grouping match(std::vector<Point> points, const MatchRules& rules) {
-  std::ranges::sort(points, [](const Point& a, const Point& b) {
-    if (a.position != b.position) return a.position < b.position;
-    return std::pair(a.replicate, a.peak) < std::pair(b.replicate, b.peak);
-  });
-  const std::vector<std::size_t> cuts = find_crowds(points, rules);
-  std::vector<std::uint8_t> first(points.size(), 1);
-  parallel_blocks(cuts.size() - 1, 512, [&](std::size_t begin, std::size_t end) {
-    CrowdMatcher matcher(rules);
+std::vector<std::size_t> order_by_position(std::span<const Point> points) {
+  std::vector<double> positions(points.size());
+  std::ranges::transform(points, positions.begin(), &Point::position);
+  return sort_order(positions);
+}
+
+void match(Grouping& groups, std::span<const std::size_t> order, const MatchRules& rules) {
+  group_by_crowd(groups, order, rules);
+  std::vector<std::uint32_t>& starts = groups.starts;
+  std::vector<std::uint8_t> first(groups.points.size() + 1);
+  for (const std::uint32_t start : starts) first[start] = 1;
+  parallel_blocks(groups.size(), 4096, [&](std::size_t begin, std::size_t end) {
+    CrowdMatcher matcher(groups.points, rules);
     for (std::size_t c = begin; c < end; ++c) {
-      const std::size_t size = cuts[c + 1] - cuts[c];
+      const std::size_t size = starts[c + 1] - starts[c];
       if (size == 1) continue;
-      matcher.run(std::span(points).subspan(cuts[c], size),
-                  std::span(first).subspan(cuts[c], size));
+      matcher.run(std::span(groups.members).subspan(starts[c], size),
+                  std::span(first).subspan(starts[c], size));
     }
   });
-  Grouping grouping{.points = std::move(points)};
+  starts.resize(first.size());
+  std::size_t count = 0;
   for (std::uint32_t i = 0; i < first.size(); ++i) {
-    if (first[i] != 0) grouping.starts.push_back(i);
+    starts[count] = i;
+    count += first[i];
   }
-  grouping.starts.push_back(first.size());
-  return grouping;
+  starts.resize(count);
 }
 
 }  // namespace penning::replicates

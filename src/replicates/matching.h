@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "replicates/points.h"
+#include "replicates/agreement.h"
 
 namespace penning::replicates {
 
@@ -11,10 +11,14 @@ struct MatchRules {
   std::size_t replicates = 0;
   Agreement agreement;
   std::optional<double> tolerance;  // ppm from a group's centre; replaces the likelihoods
+  bool is_rough = false;            // for a first match, which only has to find ions to learn from
 };
+
+/// The `order` that `match` takes.
+std::vector<std::size_t> order_by_position(std::span<const Point> points);
 
 /// A point joins the group that explains it best, if that explains it better than noise does.
 /// Groups come in order of position, but for those that lie within one another's errors.
-Grouping match(std::vector<Point> points, const MatchRules& rules);
+void match(Grouping& groups, std::span<const std::size_t> order, const MatchRules& rules);
 
 }  // namespace penning::replicates

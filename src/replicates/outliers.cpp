@@ -91,17 +91,18 @@ std::vector<std::size_t> outliers_by(std::span<const ReplicateReport> reports,
   return {};
 }
 
-/// The mean, and the slope per standard deviation of position, of a trend over some places.
-std::pair<double, double> level_and_tilt(const Trend& trend, std::span<const double> positions) {
+/// The mean, and the slope per standard deviation of position, of a curve over some places.
+std::pair<double, double> level_and_tilt(const Spline& curve, std::span<const double> positions) {
   const double middle = mean(positions);
   const double width = standard_deviation(positions);
   double level = 0;
   double tilt = 0;
   for (const double position : positions) {
-    level += trend(position) / positions.size();
-    if (width > 0) tilt += trend(position) * (position - middle) / width / positions.size();
+    const double value = curve(position);
+    level += value;
+    tilt += value * (position - middle);
   }
-  return {level, tilt};
+  return {level / positions.size(), width > 0 ? tilt / width / positions.size() : 0};
 }
 
 void measure_presence(const Alignment& alignment, std::span<ReplicateReport> reports) {
@@ -118,8 +119,8 @@ void measure_presence(const Alignment& alignment, std::span<ReplicateReport> rep
   for (std::size_t g = 0; g < alignment.groups.size(); ++g) {
     const auto group = alignment.groups[g];
     common += group.size() >= most_others;
-    for (const Point& point : group) {
-      Sums& sum = sums[point.replicate];
+    for (const std::uint32_t i : group) {
+      Sums& sum = sums[alignment.groups.points[i].replicate];
       sum.found += group.size() > most_others;
       sum.own_vote += group.size() == most_others;
       ++sum.peaks;
@@ -141,16 +142,18 @@ std::vector<ReplicateReport> measure(const Alignment& alignment) {
   measure_presence(alignment, reports);
   const auto chosen = teaching_groups(alignment.groups, alignment.p_real, model.replicates());
   if (chosen.empty()) return reports;
-  constexpr std::size_t enough = 500;
+  constexpr std::size_t enough = 100;
   std::vector<double> positions;
   std::vector<double> position_sds;
   std::vector<double> level_sds;
   for (std::size_t k = 0; k < chosen.size(); k += chosen.size() / enough + 1) {
-    const Centre centre = locate(alignment.groups[chosen[k]], model.agreement);
+    const Centre centre = locate(alignment.groups, chosen[k], model.agreement);
     positions.push_back(centre.position);
     position_sds.push_back(model.position_scatter.shared(centre.position, centre.level));
     level_sds.push_back(model.level_scatter.shared(centre.position, centre.level));
   }
+  const double position_sd = median(position_sds);
+  const double level_sd = median(level_sds);
   for (std::size_t j = 0; j < reports.size(); ++j) {
     ReplicateReport& report = reports[j];
     report.drift = model.drifts[j].curve;
@@ -158,11 +161,11 @@ std::vector<ReplicateReport> measure(const Alignment& alignment) {
     std::ranges::transform(positions, drifts.begin(), report.drift);
     report.drift_ppm = mean(drifts);
     report.warp_ppm = standard_deviation(drifts);
-    const auto [log_gain, tilt] = level_and_tilt(model.gains[j], positions);
+    const auto [log_gain, tilt] = level_and_tilt(model.gains[j].curve, positions);
     report.gain = std::exp(log_gain);
     report.tilt = tilt;
-    report.scatter_ppm = std::exp(median(position_sds) + model.position_scatter.by_replicate[j]);
-    report.intensity_scatter = std::exp(median(level_sds) + model.level_scatter.by_replicate[j]);
+    report.scatter_ppm = position_sd * model.position_scatter.by_replicate[j];
+    report.intensity_scatter = level_sd * model.level_scatter.by_replicate[j];
   }
   return reports;
 }

@@ -11,12 +11,13 @@ namespace penning::replicates {
 
 struct Pilot {
   std::vector<Trend> drifts;  // ppm
-  std::vector<double> gains;  // log intensity
+  std::vector<Trend> gains;   // log intensity
   double position_sd = 0;     // of one replicate's tall peaks
   double level_sd = 0;
+  bool is_guess = false;  // for lists that share nothing
 };
 
 /// `points` are in order of replicate, then of position.
-Pilot fit_pilot(std::span<const Point> points, std::size_t replicates, const SplineBasis& basis);
+Pilot fit_pilot(std::span<const Point> points, std::size_t replicates);
 
 }  // namespace penning::replicates

@@ -8,7 +8,7 @@
 
 namespace penning::replicates {
 
-/// Sets each point's `log_noise` from the points' `noise_share`.
+/// Sets each point's `sparseness` from the points' `noise_share`.
 void map_noise(std::span<Point> points, const MatchRules& rules);
 
 /// One for each group; zero for a lone peak, which nothing tells from noise. With `use_decoys` the

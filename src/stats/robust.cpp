@@ -49,15 +49,6 @@ double mad(std::vector<double> values) {
   return normal_consistency * median(std::move(values));
 }
 
-std::vector<std::size_t> sort_order(std::span<const double> values) {
-  std::vector<std::pair<double, std::size_t>> keyed(values.size());
-  for (std::size_t i = 0; i < values.size(); ++i) keyed[i] = {values[i], i};
-  if (!std::ranges::is_sorted(values)) std::ranges::sort(keyed);
-  std::vector<std::size_t> order(values.size());
-  for (std::size_t i = 0; i < values.size(); ++i) order[i] = keyed[i].second;
-  return order;
-}
-
 std::vector<double> q_values(std::span<const double> error_probabilities) {
   const auto order = sort_order(error_probabilities);
   std::vector<double> q(order.size());

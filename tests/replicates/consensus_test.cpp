@@ -110,6 +110,27 @@ TEST(Consensus, KeepsHardlyAnythingOfPureNoise) {
   }
 }
 
+TEST(Consensus, KeepsAnIonButNotTheNoiseInABurstOfInterference) {
+  constexpr double low = 300.5;
+  constexpr double high = 300.6;
+  constexpr double ion = 300.55;
+  MadeUp made = make_up({.replicates = 10, .ions = 600, .noise = 500, .drift_ppm = 0});
+  Random random(1);
+  for (PeakList& list : made.lists) {
+    for (int i = 0; i < 150; ++i) {
+      list.mz.push_back(random.uniform(low, high));
+      list.intensity.push_back(std::exp(random.normal(1.5, 0.3)));
+    }
+    list.mz.push_back(ion * (1 + random.normal(0, 0.08e-6)));
+    list.intensity.push_back(100);
+    sort_by_mz(list);
+  }
+  std::vector<double> kept = consensus(made.lists).peaks.mz;
+  std::erase_if(kept, [](double mz) { return mz < low || mz > high; });
+  EXPECT_THAT(kept, testing::Contains(testing::DoubleNear(ion, 3e-5)));
+  EXPECT_THAT(kept, testing::SizeIs(testing::Le(5)));
+}
+
 TEST(Consensus, PutsEveryPeakInOneGroupWithNoReplicateTwice) {
   const MadeUp made = make_up({.ions = 2000, .high_mz = 210, .doublet_ppm = 0.5});
   const PeakGroups groups = consensus(made.lists, {.drop_outliers = false}).groups;

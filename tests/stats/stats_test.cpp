@@ -1,11 +1,14 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "base/random.h"
 #include "stats/least_squares.h"
 #include "stats/robust.h"
 #include "stats/spline.h"
+#include "stats/tabulated.h"
 
 namespace penning {
 namespace {
@@ -17,6 +20,30 @@ TEST(Robust, MatchesValuesWorkedByHand) {
   EXPECT_DOUBLE_EQ(quantile(values, 1), 100);
   EXPECT_NEAR(mad(values), 3 * 1.4826, 1e-4);
   EXPECT_TRUE(std::isnan(median({})));
+}
+
+TEST(SortOrder, IsThatOfAStableSortWhateverTheSpread) {
+  Random random(1);
+  for (const std::size_t count : {0, 10, 150, 5000}) {
+    for (const double stray : {0.5, 1e12, -1e308, HUGE_VAL}) {
+      std::vector<double> values(count);
+      for (double& value : values) {
+        value = random.chance(0.01) ? stray : std::round(random.normal(0, 500)) / 7;
+      }
+      std::vector<std::size_t> expected(count);
+      std::iota(expected.begin(), expected.end(), 0);
+      std::ranges::stable_sort(expected, {}, [&](std::size_t i) { return values[i]; });
+      EXPECT_EQ(sort_order(values), expected) << count << " values with " << stray;
+    }
+  }
+}
+
+TEST(Tabulated, IsStraightBetweenItsNodesAndLevelBeyond) {
+  const Tabulated square = tabulate({1, 3, 2}, [](double x) { return x * x; });
+  EXPECT_DOUBLE_EQ(square(2.5), 6.5);
+  EXPECT_DOUBLE_EQ(square(-1), 1);
+  EXPECT_DOUBLE_EQ(square(3), 9);
+  EXPECT_DOUBLE_EQ(square(100), 9);
 }
 
 TEST(QValues, AreRunningMeansThatTiesShare) {
