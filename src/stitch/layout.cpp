@@ -78,9 +78,10 @@ void place(std::vector<Placed>& all) {
     constexpr double least_filled = 0.5;
     Placed& placed = all[i];
     const auto window = placed.segment->set_window;
-    placed.range = find_window(placed.segment->peaks);
-    placed.is_set = window && width(*window) > 0 && count_in(placed.segment->peaks, *window) > 0 &&
-                    (form_a_row || width(placed.range) > least_filled * width(*window));
+    const PeakList& peaks = placed.segment->peaks;
+    const bool may_be_set = window && width(*window) > 0 && count_in(peaks, *window) > 0;
+    placed.range = may_be_set && form_a_row ? *window : find_window(peaks);
+    placed.is_set = may_be_set && width(placed.range) > least_filled * width(*window);
     if (placed.is_set) placed.range = *window;
     placed.kept = placed.range;
   });

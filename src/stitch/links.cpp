@@ -57,11 +57,11 @@ Ballot cast_votes(const Landmarks& from, const Landmarks& to, double distance) {
   constexpr double background_reaches = 10;
   Ballot ballot;
   double background = 0.5;
-  for (std::size_t i = 0; i < from.mz.size(); ++i) {
+  for (std::size_t i = 0, first = 0; i < from.mz.size(); ++i) {
     const double target = from.mz[i] + distance;
     const double far = target * reach_ppm * background_reaches * 1e-6;
-    for (std::size_t j = std::ranges::lower_bound(to.mz, target - far) - to.mz.begin();
-         j < to.mz.size() && to.mz[j] < target + far; ++j) {
+    while (first < to.mz.size() && to.mz[first] < target - far) ++first;
+    for (std::size_t j = first; j < to.mz.size() && to.mz[j] < target + far; ++j) {
       const double ppm = error_ppm(to.mz[j], target);
       if (std::abs(ppm) < reach_ppm) {
         ballot.votes.push_back({ppm, {from.peak[i], to.peak[j]}});
@@ -71,7 +71,9 @@ Ballot cast_votes(const Landmarks& from, const Landmarks& to, double distance) {
     }
   }
   ballot.by_chance = background / (background_reaches - 1);
-  std::ranges::stable_sort(ballot.votes, {}, &Vote::ppm);
+  std::vector<double> ppms(ballot.votes.size());
+  std::ranges::transform(ballot.votes, ppms.begin(), &Vote::ppm);
+  ballot.votes = gather(ballot.votes, sort_order(ppms));
   return ballot;
 }
 
@@ -87,11 +89,13 @@ std::vector<PeakPair> elect(const Ballot& ballot, bool is_overlap) {
   double span = 0;
   for (const double span_ppm : {0.2, 0.4, 0.8, 1.6, 3.2}) {
     const double expected = ballot.by_chance * span_ppm / (2 * reach_ppm);
+    double most = -1;
     for (std::size_t first = 0, end = 0; first < votes.size(); ++first) {
       while (end < votes.size() && votes[end].ppm < votes[first].ppm + span_ppm) ++end;
       const double others = end - first - 1;
       const double ppm = votes[(first + end) / 2].ppm;
-      if (others < 2 && std::abs(ppm) > usual_ppm) continue;
+      if (others <= most || (others < 2 && std::abs(ppm) > usual_ppm)) continue;
+      most = others;
       // Chernoff's bound on the number of such bunches among chance votes.
       const double log_chance =
           std::log(ballot.by_chance) -
@@ -158,6 +162,7 @@ void match(std::span<const Window> windows, const Scatter& mass_ppm, const Scatt
   std::vector<std::tuple<double, std::size_t, std::size_t>> candidates;
   for (std::size_t i = 0; i < from.peaks.size(); ++i) {
     const double mz = from.corrected_mz(i);
+    if (error_ppm(to_mz.front(), mz) > reach || error_ppm(to_mz.back(), mz) < -reach) continue;
     // A list of thousands of peaks at one m/z must not take for ever.
     constexpr std::size_t most_tried = 16;
     const std::size_t closest = nearest(to_mz, mz);

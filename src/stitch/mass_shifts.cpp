@@ -45,10 +45,9 @@ class ShiftModel {
     terms.push_back({shared_bend_[0], factor * bend});
   }
 
-  /// How the errors of the two windows make up a pair's disagreement.
-  void explain(const Link& link, PeakPair pair, Terms& terms) const {
-    const double from = windows_[link.from].peaks.mz[pair.from];
-    const double to = windows_[link.to].peaks.mz[pair.to];
+  /// How the errors of the two windows make up the disagreement of a pair that starts at `from`.
+  void explain(const Link& link, double from, Terms& terms) const {
+    const double to = from + link.distance;
     terms.clear();
     add_own_error(link.to, to, 1, terms);
     add_own_error(link.from, from, -from / to, terms);
@@ -101,56 +100,96 @@ Scatter scatter_of(std::span<const Window> windows, std::span<const Link> links,
   return fit_scatter(all, otherwise);
 }
 
-double raw_disagreement(std::span<const Window> windows, const Link& link, PeakPair pair) {
-  return error_ppm(windows[link.to].peaks.mz[pair.to],
-                   windows[link.from].peaks.mz[pair.from] + link.distance);
+/// A link's pairs, as they were measured.
+struct Measured {
+  struct Pair {
+    double mz;  // of its first peak
+    double ppm;
+    double variance;
+  };
+  const Link* link;
+  std::vector<Pair> pairs;
+  Nodes nodes;  // across their m/z: the errors are so smooth that they are straight between these
+};
+
+Measured measure(std::span<const Window> windows, const Link& link, const Scatter& scatter) {
+  constexpr std::size_t intervals = 8;
+  const Window& from = windows[link.from];
+  const Window& to = windows[link.to];
+  std::vector<Measured::Pair> pairs;
+  pairs.reserve(link.pairs.size());
+  for (const PeakPair pair : link.pairs) {
+    const double mz = from.peaks.mz[pair.from];
+    pairs.push_back(
+        {mz, error_ppm(to.peaks.mz[pair.to], mz + link.distance),
+         scatter.variance(from.height(pair.from)) + scatter.variance(to.height(pair.to))});
+  }
+  const auto [low, high] = std::ranges::minmax(pairs, {}, &Measured::Pair::mz);
+  return {&link, std::move(pairs), {low.mz, high.mz, intervals}};
 }
 
 /// Without a `solution`, each pair is judged against the others of its link.
-void observe(const ShiftModel& shifts, std::span<const Window> windows, const Link& link,
-             const Scatter& scatter, std::span<const double> solution, MixedModel& model) {
+Tabulated expected_ppm(const ShiftModel& shifts, const Measured& measured,
+                       std::span<const double> solution) {
+  if (solution.empty()) {
+    std::vector<double> ppms(measured.pairs.size());
+    std::ranges::transform(measured.pairs, ppms.begin(), &Measured::Pair::ppm);
+    return Tabulated(median(std::move(ppms)));
+  }
+  Terms terms;
+  return tabulate(measured.nodes, [&](double mz) {
+    shifts.explain(*measured.link, mz, terms);
+    return predict(terms, solution);
+  });
+}
+
+/// The pairs about each node make one observation.
+void observe(const ShiftModel& shifts, const Measured& measured, const Tabulated& expected,
+             MixedModel& model) {
   // A peak is in several pairs of a series, so that these are not independent.
   constexpr double series_weight = 0.3;
   // Blends and space charge limit what a link can say, however many pairs it has.
   constexpr double least_link_sd_ppm = 0.005;
-  Terms terms;
-  std::vector<double> residuals;
-  for (const PeakPair pair : link.pairs) {
-    residuals.push_back(raw_disagreement(windows, link, pair));
-    if (solution.empty()) continue;
-    shifts.explain(link, pair, terms);
-    residuals.back() -= predict(terms, solution);
-  }
-  const double middle = solution.empty() ? median(residuals) : 0;
-  std::vector<double> weights;
+  struct Sums {
+    double weight = 0;
+    double mz = 0;
+    double ppm = 0;
+  };
+  std::vector<Sums> sums(measured.nodes.size());
   double total = 0;
-  for (std::size_t i = 0; i < residuals.size(); ++i) {
-    const double variance = scatter.variance(windows[link.from].height(link.pairs[i].from)) +
-                            scatter.variance(windows[link.to].height(link.pairs[i].to));
-    weights.push_back(robust_weight(residuals[i] - middle, variance) *
-                      (link.distance == 0 ? 1 : series_weight));
-    total += weights.back();
+  for (const auto& [mz, ppm, variance] : measured.pairs) {
+    const double weight = robust_weight(ppm - expected(mz), variance) *
+                          (measured.link->distance == 0 ? 1 : series_weight);
+    Sums& sum = sums[measured.nodes.nearest(mz)];
+    sum = {sum.weight + weight, sum.mz + weight * mz, sum.ppm + weight * ppm};
+    total += weight;
   }
   const double scale = 1 / (1 + total * least_link_sd_ppm * least_link_sd_ppm);
-  for (std::size_t i = 0; i < residuals.size(); ++i) {
-    shifts.explain(link, link.pairs[i], terms);
-    model.add(terms, raw_disagreement(windows, link, link.pairs[i]), weights[i] * scale);
+  Terms terms;
+  for (const auto& [weight, mz, ppm] : sums) {
+    if (!(weight > 0)) continue;
+    shifts.explain(*measured.link, mz / weight, terms);
+    model.add(terms, ppm / weight, weight * scale);
   }
 }
 
 void refit(ShiftModel& shifts, std::span<Window> windows, const Alignment& alignment,
            std::vector<double>& solution) {
   constexpr int reweightings = 3;
+  std::vector<Measured> links;
+  for (const Link& link : alignment.links) {
+    if (!link.pairs.empty()) links.push_back(measure(windows, link, alignment.mass_ppm));
+  }
   for (int round = 0; round < reweightings; ++round) {
     MixedModel model(shifts.unknowns());
-    for (const Link& link : alignment.links) {
-      observe(shifts, windows, link, alignment.mass_ppm, solution, model);
+    for (const Measured& link : links) {
+      observe(shifts, link, expected_ppm(shifts, link, solution), model);
     }
     solution = shifts.solve(model);
   }
   Terms terms;
   for (std::size_t i = 0; i < windows.size(); ++i) {
-    windows[i].shift_ppm = Curve(windows[i].range, [&](double mz) {
+    windows[i].shift_ppm = curve_over(windows[i].range, [&](double mz) {
       terms.clear();
       shifts.add_own_error(i, mz, 1, terms);
       return predict(terms, solution);

@@ -5,26 +5,26 @@
 
 namespace penning::stitching {
 
-double predict(const Terms& terms, std::span<const double> solution) {
-  double sum = 0;
-  for (const auto& term : terms) sum += term.factor * solution[term.unknown];
-  return sum;
-}
-
 MixedModel::MixedModel(std::size_t unknowns)
     : unknowns_(unknowns), matrix_(unknowns * unknowns), right_(unknowns) {}
 
 void MixedModel::add(const Terms& terms, double value, double weight) {
-  for (const auto& row : terms) {
-    const double weighted = weight * row.factor;
-    right_[row.unknown] += weighted * value;
-    double* const cells = &matrix_[row.unknown * unknowns_];
-    for (const auto& column : terms) cells[column.unknown] += weighted * column.factor;
+  // Each product goes on one side of the diagonal only, and `solve` adds the two sides.
+  const std::size_t count = terms.size();
+  for (std::size_t i = 0; i < count; ++i) {
+    const auto [unknown, factor] = terms[i];
+    const double weighted = weight * factor;
+    right_[unknown] += weighted * value;
+    double* const cells = &matrix_[unknown * unknowns_];
+    cells[unknown] += weighted * factor / 2;
+    for (std::size_t j = i + 1; j < count; ++j)
+      cells[terms[j].unknown] += weighted * terms[j].factor;
   }
 }
 
 std::vector<double> MixedModel::solve(std::span<Effects* const> effects) const {
-  constexpr int rounds = 4;
+  constexpr int most_rounds = 4;
+  constexpr double settled_change = 0.05;  // in each standard deviation
   // The variance of each effect costs a solve, and a sample of a large group is enough.
   constexpr std::size_t most_probed = 16;
   // An unknown that the data leave open comes out as zero.
@@ -33,7 +33,8 @@ std::vector<double> MixedModel::solve(std::span<Effects* const> effects) const {
   const auto size = static_cast<Eigen::Index>(unknowns_);
   const auto at = [](std::size_t i) { return static_cast<Eigen::Index>(i); };
   // Only neighbouring segments share observations, so the matrix is nearly banded.
-  Sparse data = Eigen::Map<const Eigen::MatrixXd>(matrix_.data(), size, size).sparseView();
+  const Sparse sides = Eigen::Map<const Eigen::MatrixXd>(matrix_.data(), size, size).sparseView();
+  Sparse data = sides + Sparse(sides.transpose());
   for (Eigen::Index i = 0; i < size; ++i) {
     data.coeffRef(i, i) = data.coeff(i, i) * (1 + 1e-12) + ridge;
   }
@@ -41,6 +42,7 @@ std::vector<double> MixedModel::solve(std::span<Effects* const> effects) const {
 
   Eigen::SimplicialLDLT<Sparse> factors;
   factors.analyzePattern(data);
+  Eigen::VectorXd column(size);
   for (int round = 0;; ++round) {
     Sparse matrix = data;
     for (const Effects* group : effects) {
@@ -51,9 +53,11 @@ std::vector<double> MixedModel::solve(std::span<Effects* const> effects) const {
     factors.factorize(matrix);
     const Eigen::VectorXd solution =
         factors.solve(Eigen::Map<const Eigen::VectorXd>(right_.data(), size));
-    if (round == rounds) return {solution.begin(), solution.end()};
+    if (round == most_rounds) return {solution.begin(), solution.end()};
 
     // MacKay's update: the sum of squares over the number of effects that the data determine.
+    const Eigen::ArrayXd inverse_pivots = factors.vectorD().array().inverse();
+    bool is_settled = true;
     for (Effects* group : effects) {
       double squares = group->guess.weight * group->guess.sd * group->guess.sd;
       double determined = group->guess.weight;
@@ -63,12 +67,16 @@ std::vector<double> MixedModel::solve(std::span<Effects* const> effects) const {
         const Eigen::Index unknown = at((*group)[i]);
         squares += solution[unknown] * solution[unknown];
         if (i % stride != 0) continue;
-        const Eigen::VectorXd column = factors.solve(Eigen::VectorXd::Unit(size, unknown));
-        determined +=
-            std::max(0.0, 1 - column[unknown] / (group->sd * group->sd)) * group->count / probed;
+        column.setUnit(factors.permutationP().indices()[unknown]);
+        factors.matrixL().solveInPlace(column);
+        const double variance = (column.array().square() * inverse_pivots).sum();
+        determined += std::max(0.0, 1 - variance / (group->sd * group->sd)) * group->count / probed;
       }
-      group->sd = std::sqrt(squares / determined);
+      const double sd = std::sqrt(squares / determined);
+      is_settled = is_settled && std::abs(sd / group->sd - 1) < settled_change;
+      group->sd = sd;
     }
+    if (is_settled) return {solution.begin(), solution.end()};
   }
 }
 

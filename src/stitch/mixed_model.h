@@ -34,7 +34,11 @@ inline Effects effects_after(const Effects& previous, std::size_t count, Guess g
   return {previous.end(), count, guess, guess.sd};
 }
 
-double predict(const Terms& terms, std::span<const double> solution);
+inline double predict(const Terms& terms, std::span<const double> solution) {
+  double sum = 0;
+  for (const auto& term : terms) sum += term.factor * solution[term.unknown];
+  return sum;
+}
 
 class MixedModel {
  public:

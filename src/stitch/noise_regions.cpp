@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "stats/robust.h"
-#include "stitch/find_window.h"
 
 namespace penning::stitching {
 namespace {
@@ -16,8 +15,10 @@ std::vector<bool> are_in_thickets(const PeakList& peaks) {
   constexpr double least_excess = 4;
   std::vector<double> crowds;
   std::vector<double> most_by_mass;
-  for (std::size_t i = 0; i < peaks.size(); ++i) {
-    crowds.push_back(count_in(peaks, {peaks.mz[i] - half_span_mz, peaks.mz[i] + half_span_mz}));
+  for (std::size_t i = 0, first = 0, end = 0; i < peaks.size(); ++i) {
+    while (peaks.mz[first] < peaks.mz[i] - half_span_mz) ++first;
+    while (end < peaks.size() && peaks.mz[end] <= peaks.mz[i] + half_span_mz) ++end;
+    crowds.push_back(end - first);
     if (i == 0 || nominal_mass(peaks.mz[i]) != nominal_mass(peaks.mz[i - 1])) {
       most_by_mass.push_back(0);
     }

@@ -4,6 +4,7 @@
 #include "stitch/response.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "stats/robust.h"
@@ -19,9 +20,22 @@ constexpr double series_weight = 0.2;
 // The share of a pair's intensity that a profile of a few knots cannot explain.
 constexpr double misfit = 0.02;
 
+struct Sighting {
+  std::size_t window;
+  double mz;
+  double height;
+  double log_intensity;
+};
+
+Sighting sighting_of(std::span<const Window> windows, PeakRef ref) {
+  const Window& window = windows[ref.window];
+  return {ref.window, window.peaks.mz[ref.peak], window.height(ref.peak),
+          std::log(window.peaks.intensity[ref.peak])};
+}
+
 struct Observation {
-  PeakRef peak;
-  std::optional<PeakRef> reference;  // whose log intensity is taken from the peak's
+  Sighting peak;
+  std::optional<Sighting> reference;  // whose log intensity is taken from the peak's
 };
 
 struct Evidence {
@@ -45,7 +59,8 @@ std::vector<Observation> pairs_of(std::span<const Window> windows, const Alignme
           most_sds * std::sqrt(alignment.mass_ppm.variance(mass)) + stretch) {
         continue;
       }
-      observations.push_back({{link.to, pair.to}, PeakRef{link.from, pair.from}});
+      observations.push_back(
+          {sighting_of(windows, {link.to, pair.to}), sighting_of(windows, {link.from, pair.from})});
     }
   }
   return observations;
@@ -86,7 +101,8 @@ std::vector<Observation> tall_peak_of_each_mass(std::span<const Window> windows)
   std::vector<Observation> observations;
   for (std::size_t w = 0; w < windows.size(); ++w) {
     for (const auto& bunch : bunches[w]) {
-      if (bunch.size() >= rank + least_peaks) observations.push_back({{w, bunch[rank]}});
+      if (bunch.size() >= rank + least_peaks)
+        observations.push_back({sighting_of(windows, {w, bunch[rank]})});
     }
   }
   return observations;
@@ -96,19 +112,17 @@ class Fit {
  public:
   Fit(std::span<const Window> windows, bool stretches, std::vector<Evidence> evidence)
       : windows_(windows), model_(windows, stretches), evidence_(std::move(evidence)) {
-    constexpr int rounds = 9;
-    for (int round = 0; round < rounds; ++round) {
-      std::vector<std::vector<double>> weights;
-      cost_ = 0;
-      weights.reserve(evidence_.size());
-      for (Evidence& kind : evidence_) weights.push_back(weigh(kind, round == 0));
+    // The edges take some rounds to find their places, for which a sample of the evidence will do.
+    constexpr int rough_rounds = 7;
+    constexpr int full_rounds = 2;
+    constexpr std::size_t sample = 60;  // observations of a kind for each window
+    for (int round = 0; round < rough_rounds + full_rounds; ++round) {
       MixedModel model = model_.start();
-      for (std::size_t k = 0; k < evidence_.size(); ++k) {
-        for (std::size_t i = 0; i < weights[k].size(); ++i) {
-          if (weights[k][i] == 0) continue;
-          const double value = explain(evidence_[k], evidence_[k].observations[i]);
-          model.add(terms_, value, weights[k][i]);
-        }
+      cost_ = 0;
+      for (Evidence& kind : evidence_) {
+        const std::size_t stride =
+            round < rough_rounds ? 1 + kind.observations.size() / (sample * windows.size()) : 1;
+        observe(kind, round, stride, model);
       }
       model_.solve(model);
     }
@@ -126,63 +140,69 @@ class Fit {
   }
 
  private:
-  double mz(PeakRef ref) const { return windows_[ref.window].peaks.mz[ref.peak]; }
-  double height(PeakRef ref) const { return windows_[ref.window].height(ref.peak); }
-
-  /// Leaves the observation's terms in `terms_`, and returns its value.
-  double explain(const Evidence& kind, const Observation& observation) {
-    terms_.clear();
+  /// Sets the observation's terms, and returns its value.
+  double explain(const Evidence& kind, const Observation& observation, Terms& terms) const {
+    terms.clear();
     double value = 0;
-    const auto add = [&](PeakRef ref, double sign) {
-      value += sign * std::log(windows_[ref.window].peaks.intensity[ref.peak]);
-      value -= model_.add_response(ref.window, mz(ref), sign, terms_);
-      if (kind.has_envelope) model_.add_envelope(mz(ref), sign, terms_);
+    const auto add = [&](const Sighting& peak, double sign) {
+      value += sign * peak.log_intensity - model_.add_response(peak.window, peak.mz, sign, terms);
+      if (kind.has_envelope) model_.add_envelope(peak.mz, sign, terms);
     };
     add(observation.peak, 1);
     if (observation.reference) {
       add(*observation.reference, -1);
     } else {
-      model_.add_parity(mz(observation.peak), terms_);
+      model_.add_parity(observation.peak.mz, terms);
     }
     return value;
   }
 
   /// Near the threshold a pair is seen only if its fainter peak happens to be tall, which would
   /// hide the fading. Whether it is kept must not depend on its residual.
-  bool is_clear_of_threshold(const Evidence& kind, const Disagreement& pair) const {
-    const double margin = 2 * std::sqrt(kind.scatter.variance(1.5));
+  static bool is_clear_of_threshold(const Scatter& scatter, const Disagreement& pair) {
+    const double margin = std::min(2 * std::sqrt(scatter.variance(1.5)), 0.8);
     const double expected_a = std::log(pair.height_a) + pair.difference / 2;
     const double expected_b = std::log(pair.height_b) - pair.difference / 2;
-    return std::min(expected_a, expected_b) > std::min(margin, 0.8);
+    return std::min(expected_a, expected_b) > margin;
   }
 
-  std::vector<double> weigh(Evidence& kind, bool is_first) {
-    constexpr std::size_t plenty = 20;  // pairs for each window
+  /// Leaves the observation's terms in `terms_`, and its value in `value`.
+  Disagreement residual_of(const Evidence& kind, const Observation& observation, double& value) {
+    value = explain(kind, observation, terms_);
+    return {value - model_.predict(terms_), observation.reference.value_or(observation.peak).height,
+            observation.peak.height};
+  }
+
+  void fit_scatter_of(Evidence& kind, std::size_t stride) {
     std::vector<Disagreement> residuals;
-    for (const Observation& observation : kind.observations) {
-      const double value = explain(kind, observation);
-      residuals.push_back({is_first ? 0 : value - model_.predict(terms_),
-                           height(observation.reference.value_or(observation.peak)),
-                           height(observation.peak)});
+    double value = 0;
+    for (std::size_t i = 0; i < kind.observations.size(); i += stride) {
+      residuals.push_back(residual_of(kind, kind.observations[i], value));
     }
-    const bool is_overlap = !kind.has_envelope;
-    if (!is_first) {
-      kind.scatter =
-          fit_scatter(residuals, is_overlap ? usual_intensity_scatter : usual_homologue_scatter);
-    }
-    const bool can_choose = !is_first && residuals.size() > plenty * windows_.size();
-    std::vector<double> weights;
-    std::vector<double> sizes;
-    for (std::size_t i = 0; i < residuals.size(); ++i) {
-      const double variance = kind.scatter.variance(residuals[i]) + misfit * misfit;
+    kind.scatter = fit_scatter(
+        residuals, kind.has_envelope ? usual_homologue_scatter : usual_intensity_scatter);
+  }
+
+  /// Adds one observation in every `stride` to the model, weighted by its residual.
+  void observe(Evidence& kind, int round, std::size_t stride, MixedModel& model) {
+    constexpr std::size_t plenty = 20;  // pairs for each window
+    constexpr std::size_t enough_for_scatter = 500;
+    const std::size_t count = kind.observations.size();
+    if (count == 0) return;
+    if (std::has_single_bit<unsigned>(round)) fit_scatter_of(kind, 1 + count / enough_for_scatter);
+    const bool can_choose = round > 0 && count > plenty * windows_.size();
+    double sizes = 0;
+    for (std::size_t i = 0; i < count; i += stride) {
+      double value = 0;
+      Disagreement residual = residual_of(kind, kind.observations[i], value);
+      if (round == 0) residual.difference = 0;
+      sizes += std::abs(residual.difference) * stride;
       const bool is_pair = kind.observations[i].reference.has_value();
-      const bool is_kept = !can_choose || !is_pair || is_clear_of_threshold(kind, residuals[i]);
-      weights.push_back(is_kept ? kind.weight * robust_weight(residuals[i].difference, variance)
-                                : 0);
-      sizes.push_back(std::abs(residuals[i].difference));
+      if (can_choose && is_pair && !is_clear_of_threshold(kind.scatter, residual)) continue;
+      const double variance = kind.scatter.variance(residual) + misfit * misfit;
+      model.add(terms_, value, stride * kind.weight * robust_weight(residual.difference, variance));
     }
-    if (!sizes.empty()) cost_ += kind.weight * sizes.size() * std::log(mean(sizes) + misfit);
-    return weights;
+    cost_ += kind.weight * count * std::log(sizes / count + misfit);
   }
 
   std::span<const Window> windows_;
@@ -224,7 +244,7 @@ Scatter fit_response(std::span<Window> windows, const Alignment& alignment) {
 
   for (std::size_t w = 0; w < windows.size(); ++w) {
     windows[w].log_gain = best.log_gain(w);
-    windows[w].log_edge = Curve(
+    windows[w].log_edge = curve_over(
         windows[w].range, [&](double mz) { return best.log_response(w, mz) - best.log_gain(w); });
   }
   return best.overlap_scatter();

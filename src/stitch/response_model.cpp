@@ -32,6 +32,7 @@ ResponseModel::ResponseModel(std::span<const Window> windows, bool stretches)
     : windows_(windows),
       stretches_(stretches),
       half_width_(std::max(0.5, typical_width(windows) / 2)),
+      depths_tried_(0, half_width_, 100),
       basis_{windows.front().range.low, windows.back().range.high, envelope_intervals(windows)},
       // With few windows, an edge that is out of place is easily taken for a gain, or the reverse.
       // The guesses weigh enough to settle that.
@@ -46,17 +47,21 @@ ResponseModel::ResponseModel(std::span<const Window> windows, bool stretches)
     knots_.push_back(half_width_ *
                      std::pow(static_cast<double>(k) / profile_intervals, knot_power));
   }
+  for (std::size_t k = 0; k < depths_tried_.size(); ++k) {
+    const auto next = std::upper_bound(knots_.begin() + 1, knots_.end() - 1, depths_tried_[k]);
+    first_knots_.push_back(next - knots_.begin() - 1);
+  }
 }
 
 ResponseModel::Place ResponseModel::place(double depth) const {
   depth = std::clamp(depth, 0.0, half_width_);
-  std::size_t knot = 0;
+  std::size_t knot = first_knots_[static_cast<int>(depths_tried_.place(depth))];
   while (knot + 1 < profile_intervals && knots_[knot + 1] < depth) ++knot;
   return {knot, (depth - knots_[knot]) / (knots_[knot + 1] - knots_[knot])};
 }
 
-double ResponseModel::known_profile(std::size_t side, double depth) const {
-  const auto [knot, fraction] = place(depth);
+double ResponseModel::known_profile(std::size_t side, Place at) const {
+  const auto [knot, fraction] = at;
   return (1 - fraction) * solution_[knot_unknown(side, knot)] +
          fraction * solution_[knot_unknown(side, knot + 1)];
 }
@@ -72,10 +77,8 @@ double ResponseModel::add_response(std::size_t window, double mz, double factor,
   const double depth = windows_[window].depth(mz) / stretch + moved;
   const auto [knot, fraction] = place(depth);
   const double scale = std::max(least_scale, 1 + deepening);
-  const double level = known_profile(side, depth);
-  const double span = slope_span * half_width_;
-  const double slope =
-      scale * (known_profile(side, depth + span) - known_profile(side, depth - span)) / (2 * span);
+  const double level = known_profile(side, {knot, fraction});
+  const double slope = scale * slopes_[side](depth);
   terms.push_back({gains_[window], factor});
   terms.push_back({knot_unknown(side, knot), factor * scale * (1 - fraction)});
   terms.push_back({knot_unknown(side, knot + 1), factor * scale * fraction});
@@ -145,6 +148,13 @@ MixedModel ResponseModel::start() const {
 
 void ResponseModel::solve(const MixedModel& model) {
   solution_ = model.solve(std::array{&gains_, &depths_, &places_});
+  const double span = slope_span * half_width_;
+  for (const std::size_t side : {0, 1}) {
+    slopes_[side] = tabulate({-span, half_width_ + span, 220}, [&](double depth) {
+      return (known_profile(side, place(depth + span)) - known_profile(side, place(depth - span))) /
+             (2 * span);
+    });
+  }
 }
 
 }  // namespace penning::stitching

@@ -1,6 +1,7 @@
 // The unknowns behind a peak's log intensity: gain + edge profile + the sample's smooth envelope.
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -37,7 +38,7 @@ class ResponseModel {
     double fraction;
   };
   Place place(double depth) const;
-  double known_profile(std::size_t side, double depth) const;
+  double known_profile(std::size_t side, Place at) const;
   void penalise_profile(std::size_t side, MixedModel& model) const;
   void centre_edges(const Effects& effects, std::size_t side, MixedModel& model) const;
   std::size_t knot_unknown(std::size_t side, std::size_t knot) const {
@@ -48,6 +49,8 @@ class ResponseModel {
   bool stretches_;
   double half_width_;          // of a typical window
   std::vector<double> knots_;  // depths, from the edge to the centre
+  Nodes depths_tried_;
+  std::vector<std::size_t> first_knots_;  // for each of those, a knot that is no deeper
   SplineBasis basis_;
   Effects gains_;
   Effects depths_;  // of each edge, as a share of the profile
@@ -56,6 +59,7 @@ class ResponseModel {
   Effects envelope_;
   Effects parity_;
   std::vector<double> solution_;
+  std::array<Tabulated, 2> slopes_;  // of each side of the profile, by depth
 };
 
 }  // namespace penning::stitching

@@ -164,7 +164,7 @@ void correct_edges(std::span<Window> windows, const EdgeFit& shared) {
   for (Window& window : windows) {
     const double rise = std::max(0.0, loess_at(centres, low_slopes, centre(window.range)));
     const double fall = std::abs(loess_at(centres, high_slopes, centre(window.range)));
-    window.log_edge = Curve(window.range, [&](double mz) {
+    window.log_edge = curve_over(window.range, [&](double mz) {
       const double bin = mz - window.range.low - 0.5;  // a bin's peaks are about its middle
       return rise * std::min(0.0, bin - shared.a) - fall * std::max(0.0, bin - shared.b);
     });

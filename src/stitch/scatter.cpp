@@ -14,12 +14,23 @@ namespace {
 constexpr double degrees_of_freedom = 4;
 constexpr double median_squared_normal = 0.4549;
 
-}  // namespace
-
-double Scatter::variance(double height) const {
-  const double ratio = knee / height;
-  return sd * sd * (1 + (power == 2 ? ratio * ratio : ratio));
+/// Twice the negative log likelihood. A logarithm is taken only when the product grows large.
+double cost_of(std::span<const double> shapes, std::span<const double> squares, double variance) {
+  static_assert(degrees_of_freedom == 4);
+  const double scale = 1 / (degrees_of_freedom * variance);
+  double cost = shapes.size() * std::log(variance);
+  double product = 1;
+  for (std::size_t k = 0; k < shapes.size(); ++k) {
+    const double base = 1 + squares[k] * scale;
+    product *= shapes[k] * base * (base * base) * (base * base);
+    if (product < 1e150) continue;
+    cost += std::log(product);
+    product = 1;
+  }
+  return cost + std::log(product);
 }
+
+}  // namespace
 
 double robust_weight(double residual, double variance) {
   return (degrees_of_freedom + 1) / (degrees_of_freedom * variance + residual * residual);
@@ -27,26 +38,23 @@ double robust_weight(double residual, double variance) {
 
 Scatter fit_scatter(std::span<const Disagreement> pairs, const Scatter& otherwise) {
   constexpr std::size_t least_pairs = 12;
-  constexpr std::size_t enough_pairs = 3000;
+  constexpr std::size_t enough_pairs = 1000;
   if (pairs.size() < least_pairs) return otherwise;
   const std::size_t stride = 1 + pairs.size() / enough_pairs;
   Scatter best = otherwise;
   double least_cost = std::numeric_limits<double>::infinity();
+  std::vector<double> shapes((pairs.size() + stride - 1) / stride);  // variances if `sd` were 1
+  std::vector<double> squares(shapes.size());
   for (const int power : {1, 2}) {
     for (const double knee : {0.1, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0}) {
       Scatter scatter{.sd = 1, .knee = knee, .power = power};
-      std::vector<double> squares;
-      for (std::size_t i = 0; i < pairs.size(); i += stride) {
-        squares.push_back(pairs[i].difference * pairs[i].difference / scatter.variance(pairs[i]));
+      for (std::size_t k = 0; k < shapes.size(); ++k) {
+        const Disagreement& pair = pairs[k * stride];
+        shapes[k] = scatter.variance(pair);
+        squares[k] = pair.difference * pair.difference / shapes[k];
       }
       scatter.sd = std::max(std::sqrt(median(squares) / median_squared_normal), otherwise.sd / 100);
-      double cost = 0;
-      for (std::size_t i = 0; i < pairs.size(); i += stride) {
-        const double variance = scatter.variance(pairs[i]);
-        const double square = pairs[i].difference * pairs[i].difference / variance;
-        cost +=
-            std::log(variance) + (degrees_of_freedom + 1) * std::log1p(square / degrees_of_freedom);
-      }
+      const double cost = cost_of(shapes, squares, scatter.sd * scatter.sd);
       if (cost >= least_cost) continue;
       least_cost = cost;
       best = scatter;

@@ -18,7 +18,10 @@ struct Scatter {
   double knee = 1;
   int power = 2;
 
-  double variance(double height) const;
+  double variance(double height) const {
+    const double ratio = knee / height;
+    return sd * sd * (1 + (power == 2 ? ratio * ratio : ratio));
+  }
   double variance(const Disagreement& pair) const {
     return variance(pair.height_a) + variance(pair.height_b);
   }

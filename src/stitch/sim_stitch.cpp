@@ -67,7 +67,7 @@ void correct_slope(std::span<Window> windows, std::span<const Link> common) {
   const Spline gradient = fit_spline(places, gradients, {}, {.intervals = 1, .stiffness = 1e6});
   for (Window& window : windows) {
     const double middle = centre(window.range);
-    window.log_edge = Curve(window.range, [&](double mz) {
+    window.log_edge = curve_over(window.range, [&](double mz) {
       return std::log(std::max(least_response, 1 + gradient(middle) * (mz - middle)));
     });
   }
@@ -103,7 +103,7 @@ void fit_frequency_law(Window& window, std::span<const Reference> references, do
     }
     beta = fit.solve();
   }
-  window.shift_ppm = Curve(window.range, shift);
+  window.shift_ppm = curve_over(window.range, shift);
 }
 
 bool calibrate(Window& window, std::span<const double> calibrants) {
@@ -162,7 +162,7 @@ void align_without_calibrants(std::span<Window> windows, std::span<const Link> c
       squares += middle * middle;
     }
     for (Window& window : windows.subspan(begin, end - begin)) {
-      window.shift_ppm = Curve(
+      window.shift_ppm = curve_over(
           window.range, [&](double mz) { return window.shift_ppm(mz) - mz * products / squares; });
     }
   }

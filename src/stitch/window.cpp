@@ -6,12 +6,6 @@
 #include "stats/robust.h"
 
 namespace penning::stitching {
-namespace {
-
-// Follows an edge that fades within a hundredth of the window.
-constexpr std::size_t curve_intervals = 400;
-
-}  // namespace
 
 MzRange intersection(MzRange a, MzRange b) {
   return {std::max(a.low, b.low), std::min(a.high, b.high)};
@@ -33,19 +27,9 @@ double nominal_mass(double mz) {
   return std::round(mz / typical_mass_per_nucleon);
 }
 
-Curve::Curve(MzRange range, const std::function<double(double)>& function) : range_(range) {
-  for (std::size_t i = 0; i <= curve_intervals; ++i) {
-    samples_.push_back(function(range.low + width(range) * i / curve_intervals));
-  }
-}
-
-double Curve::operator()(double mz) const {
-  if (samples_.empty()) return 0;
-  if (mz <= range_.low) return samples_.front();
-  const double position = (mz - range_.low) / width(range_) * curve_intervals;
-  if (position >= curve_intervals) return samples_.back();
-  const auto below = static_cast<std::size_t>(position);
-  return samples_[below] + (samples_[below + 1] - samples_[below]) * (position - below);
+Tabulated curve_over(MzRange range, const std::function<double(double)>& function) {
+  constexpr std::size_t intervals = 400;  // follows an edge that fades within a hundredth of it
+  return tabulate({range.low, range.high, intervals}, function);
 }
 
 double Window::corrected_mz(std::size_t peak) const {

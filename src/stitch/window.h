@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "spectrum/scan.h"
+#include "stats/tabulated.h"
 
 namespace penning {
 
@@ -40,18 +41,8 @@ bool are_in_a_row(std::span<const MzRange> ranges);
 /// The whole number of the bunch that an ion of complex organic matter belongs to.
 double nominal_mass(double mz);
 
-/// A function of m/z across a window: zero by default, and level beyond the window.
-class Curve {
- public:
-  Curve() = default;
-  Curve(MzRange range, const std::function<double(double mz)>& function);
-
-  double operator()(double mz) const;
-
- private:
-  MzRange range_;
-  std::vector<double> samples_;
-};
+/// A function of m/z across a window, and level beyond it.
+Tabulated curve_over(MzRange range, const std::function<double(double mz)>& function);
 
 /// A segment cut down to its window, and what has been learnt of its faults.
 struct Window {
@@ -61,9 +52,9 @@ struct Window {
   std::size_t replicates = 1;
   double threshold = 0;  // the intensity below which peaks go unseen
 
-  Curve shift_ppm;  // how far too high it measures
+  Tabulated shift_ppm;  // how far too high it measures
   double log_gain = 0;
-  Curve log_edge;  // the response across the window, apart from the gain
+  Tabulated log_edge;  // the response across the window, apart from the gain
 
   double corrected_mz(std::size_t peak) const;
   double log_response(double mz) const { return log_gain + log_edge(mz); }
