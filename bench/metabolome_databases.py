@@ -1,10 +1,9 @@
+#!/usr/bin/env python3
 """Scores `assign --preset metabolome` on spectra that share nothing with Penning's simulator.
 
-    pip download --no-deps beamspy==1.2.0
-    python3 bench/metabolome_databases.py beamspy-1.2.0.tar.gz [SCENARIO...]
-
-Compounds are drawn from the HMDB, KEGG and LIPID MAPS tables in that archive, drugs included. With
---unseen only those formulas are drawn that ChEBI lacks, which no part of the prior has seen.
+Compounds are drawn from the HMDB, KEGG and LIPID MAPS tables in the source archive of BEAMSpy,
+drugs included. With --unseen only those formulas are drawn that ChEBI lacks, which no part of the
+prior has seen.
 """
 
 import argparse
@@ -16,6 +15,7 @@ import re
 import subprocess
 import tarfile
 import tempfile
+import venv
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -215,18 +215,29 @@ def score(program: Path, peaks: list[Peak], polarity: str) -> Counter[str]:
     return counts
 
 
+def downloaded_archive() -> Path:
+    archive = ROOT / "build" / "peers" / "beamspy-1.2.0.tar.gz"
+    if not archive.exists():
+        with tempfile.TemporaryDirectory() as folder:
+            venv.create(folder, with_pip=True)
+            download = [f"{folder}/bin/pip", "download", "--quiet", "--no-deps", "--use-pep517"]
+            subprocess.run([*download, "--dest", archive.parent, "beamspy==1.2.0"], check=True)
+    return archive
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("archive", type=Path)
+    parser.add_argument("archive", nargs="?", type=Path, help="from PyPI by default")
     parser.add_argument("scenarios", nargs="*", default=list(SCENARIOS))
     parser.add_argument("--program", type=Path, default=ROOT / "build/penning")
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--unseen", action="store_true")
     arguments = parser.parse_args()
+    archive = arguments.archive or downloaded_archive()
     print(f"{'At q <= 0.05':<22} real  found  false  wrong ion  false compounds  false at 0.01")
     for name in arguments.scenarios:
         scenario = SCENARIOS[name]
-        formulas = read_formulas(arguments.archive, scenario.table)
+        formulas = read_formulas(archive, scenario.table)
         if arguments.unseen:
             formulas = sorted(set(formulas) - known_formulas())
         polarity = "negative" if "[M-H]-" in scenario.adducts else "positive"

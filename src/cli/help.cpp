@@ -6,7 +6,7 @@
 
 #include "base/text.h"
 #include "cli/commands.h"
-#include "pipeline/figure/samples.h"
+#include "pipeline/figure/comparison.h"
 #include "pipeline/load.h"
 #include "pipeline/metabolome/metabolome_assign.h"
 #include "pipeline/signal/signal_input.h"

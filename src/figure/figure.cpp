@@ -28,11 +28,6 @@ Layer Layer::coloured_by(Values values) && {
   return std::move(*this);
 }
 
-Layer Layer::sized_by(Values areas) && {
-  area = std::move(areas);
-  return std::move(*this);
-}
-
 Layer Layer::scaled(double factor) && {
   weight = factor;
   return std::move(*this);

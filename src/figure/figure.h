@@ -48,7 +48,6 @@ struct Layer {
   Values x2, y2;                  // the far end of a segment, box, band or span
   std::vector<std::string> text;  // of labels
   Values value;                   // colours points and boxes on the panel's scale, highest on top
-  Values area;                    // of points, relative to each other
   std::string name;               // in the legend; an unnamed layer is not listed
   Colour colour = Colour::automatic;
   double weight = 1;  // multiplies the width of lines and points
@@ -57,7 +56,6 @@ struct Layer {
   Layer named(std::string legend) &&;
   Layer in(Colour chosen) &&;
   Layer coloured_by(Values values) &&;
-  Layer sized_by(Values areas) &&;
   Layer scaled(double factor) &&;
   Layer dashed() &&;
 };

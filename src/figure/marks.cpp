@@ -71,16 +71,14 @@ class Painter {
     const double radius =
         layer.weight *
         std::min(least_radius + 0.7 * std::sqrt(each / std::numbers::pi), most_radius);
-    std::vector<Dot> dots = visible_dots(layer, radius);
-    if (layer.area.empty()) dots = uncovered(dots, std::max(0.8 * radius, 0.5));
-    std::ranges::stable_sort(
-        dots, {}, [&](const Dot& dot) { return std::tuple(rank(dot), dot.level, -dot.radius); });
+    std::vector<Dot> dots = uncovered(visible_dots(layer), std::max(0.8 * radius, 0.5));
+    std::ranges::stable_sort(dots, {},
+                             [&](const Dot& dot) { return std::pair(rank(dot), dot.level); });
     for (std::size_t begin = 0, end = 0; begin < dots.size(); begin = end) {
       const Dot& first = dots[begin];
       Dots run{.colour = first.level < 0 ? colour : scale_colour(first.level, paints_.map),
-               .radius = first.radius};
-      for (; end < dots.size() && dots[end].level == first.level && dots[end].radius == run.radius;
-           ++end) {
+               .radius = radius};
+      for (; end < dots.size() && dots[end].level == first.level; ++end) {
         run.centres.push_back(dots[end].at);
       }
       shapes_.emplace_back(std::move(run));
@@ -210,7 +208,6 @@ class Painter {
  private:
   struct Dot {
     Point at;
-    double radius;
     int level;
   };
 
@@ -234,20 +231,13 @@ class Painter {
     path.add({std::min(a.x, b.x), std::min(a.y, b.y), std::max(a.x, b.x), std::max(a.y, b.y)});
   }
 
-  std::vector<Dot> visible_dots(const Layer& layer, double radius) const {
-    double largest = 0;
-    for (const double area : layer.area) largest = std::max(largest, area);
+  std::vector<Dot> visible_dots(const Layer& layer) const {
     std::vector<Dot> dots;
     dots.reserve(pairs(layer));
     for (std::size_t i = 0; i < pairs(layer); ++i) {
-      Dot dot{frame_.at(layer.x[i], layer.y[i]), radius, -1};
+      Dot dot{frame_.at(layer.x[i], layer.y[i]), -1};
       if (!frame_.box.contains(dot.at)) continue;
       if (i < layer.value.size()) dot.level = colour_level(paints_, layer.value[i]);
-      if (i < layer.area.size()) {
-        const double share = layer.area[i] / largest;
-        dot.radius = std::round(25 * radius * std::sqrt(share > 0 ? share : 0)) / 10;
-        dot.radius = std::max(dot.radius, least_radius);
-      }
       dots.push_back(dot);
     }
     return dots;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "base/utf8.h"
 
 namespace penning::figure {
 namespace {
@@ -39,23 +40,6 @@ std::string with_counts(std::string_view text, Style leading) {
     i = end;
   }
   return result;
-}
-
-/// The length of the character that starts the text, or 0 unless it is UTF-8 that XML allows.
-std::size_t character_length(std::string_view text) {
-  const auto byte = [&](std::size_t i) -> unsigned { return static_cast<unsigned char>(text[i]); };
-  if (byte(0) < 0x80) return 1;
-  if (byte(0) < 0xc2 || byte(0) > 0xf4) return 0;
-  const std::size_t length = byte(0) < 0xe0 ? 2 : byte(0) < 0xf0 ? 3 : 4;
-  if (text.size() < length) return 0;
-  unsigned code = byte(0) & (0x7fU >> length);
-  for (std::size_t i = 1; i < length; ++i) {
-    if ((byte(i) & 0xc0U) != 0x80) return 0;
-    code = code << 6U | (byte(i) & 0x3fU);
-  }
-  const bool overlong = (length == 3 && code < 0x800) || (length == 4 && code < 0x10000);
-  const bool surrogate = code >= 0xd800 && code < 0xe000;
-  return overlong || surrogate || code == 0xfffe || code == 0xffff || code > 0x10ffff ? 0 : length;
 }
 
 }  // namespace
@@ -110,7 +94,8 @@ std::vector<TextRun> text_runs(std::string_view marked) {
   for (std::size_t i = 0; i < marked.size();) {
     const std::string_view rest = marked.substr(i);
     std::size_t length = character_length(rest);
-    if (length == 0) {
+    // XML forbids these two.
+    if (length == 0 || rest.starts_with("\uFFFE") || rest.starts_with("\uFFFF")) {
       append("\uFFFD", style);
     } else if (rest[0] >= first_mark && rest[0] <= last_mark) {
       style = static_cast<Style>(rest[0] - first_mark);

@@ -20,10 +20,6 @@ double number(std::string_view text) {
   return read_number(trim(text), text.find('.') == std::string_view::npos).value_or(no_value);
 }
 
-double if_positive(double value) {
-  return value > 0 && std::isfinite(value) ? value : no_value;
-}
-
 class BrukerHandler : public XmlHandler {
  public:
   BrukerHandler(const Input& input, const ScanSink& sink) : input_(input), sink_(sink) {}

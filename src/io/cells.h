@@ -17,10 +17,9 @@ namespace penning {
 
 /// All of a table but its rows. Text is UTF-8, trimmed and unquoted.
 struct Layout {
-  std::string source;                 // the input's name
-  std::string worksheet;              // empty unless it is a workbook
-  std::vector<std::string> preamble;  // the lines above the header
-  std::vector<std::string> header;    // empty if there is none; rows may be longer or shorter
+  std::string source;               // the input's name
+  std::string worksheet;            // empty unless it is a workbook
+  std::vector<std::string> header;  // empty if there is none; rows may be longer or shorter
   std::size_t header_line = 0;
   std::size_t header_cells = 0;     // as written, with any empty ones at the end
   std::string encoding;             // for people: "UTF-16"

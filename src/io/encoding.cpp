@@ -6,6 +6,8 @@
 #include <array>
 #include <memory>
 
+#include "base/utf8.h"
+
 namespace penning {
 namespace {
 
@@ -31,13 +33,6 @@ char32_t windows_1252_character(unsigned char byte) {
   constexpr std::u32string_view from_0x80 =
       U"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
   return byte >= 0x80 && byte < 0xA0 ? from_0x80[byte - 0x80] : byte;
-}
-
-/// The bytes of the first character, or 0 if they are not UTF-8.
-std::size_t character_length(std::string_view text) {
-  if (static_cast<unsigned char>(text.front()) < 0x80) return 1;
-  const gunichar character = g_utf8_get_char_validated(text.data(), std::ssize(text));
-  return g_unichar_validate(character) != 0 ? g_unichar_to_utf8(character, nullptr) : 0;
 }
 
 bool is_mostly_utf8(std::string_view text) {

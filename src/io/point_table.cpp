@@ -22,11 +22,6 @@ bool is_digit(char c) {
   return c >= '0' && c <= '9';
 }
 
-/// Other programs write 0 where they do not know.
-double if_positive(double value) {
-  return value > 0 && std::isfinite(value) ? value : no_value;
-}
-
 /// Adds the rows of one table to a PointTable.
 class RowReader {
  public:

@@ -110,6 +110,10 @@ std::string_view intensity_fault(double intensity) {
   return std::isnan(intensity) ? "is not a number" : "is impossibly large";
 }
 
+double if_positive(double value) {
+  return value > 0 && std::isfinite(value) ? value : no_value;
+}
+
 void finish_points(Scan& scan, std::optional<bool> says_profile, const std::string& place) {
   PeakList& points = scan.points;
   if (!is_in_order(points)) put_in_order(points, place);

@@ -13,6 +13,9 @@ namespace penning {
 std::string_view mz_fault(double mz);
 std::string_view intensity_fault(double intensity);
 
+/// For S/N and resolving power, where programs write 0 or -1 for "none".
+double if_positive(double value);
+
 /// Throws InputError at `place` for an impossible m/z or intensity. Drops points at m/z 0, which
 /// some converters pad with, sorts the rest, and decides `is_profile`. A file that says "profile"
 /// is not believed if its points are spaced like peaks.

@@ -186,10 +186,6 @@ bool is_comment(const RowView& row, bool starts_with_label) {
   return !starts_with_label || first.starts_with("# ") || row[1].empty();
 }
 
-std::string row_text(const Row& row) {
-  return std::string(trim(join(row.cells, " ")));
-}
-
 }  // namespace
 
 void TableBuilder::add(const RowView& row) {
@@ -213,9 +209,6 @@ void TableBuilder::start() {
   const auto named = header_by_names(sample_, shapes);
   Position position = named ? Position{named, *named + 1} : position_by_shape(sample_, shapes);
 
-  for (std::size_t i = 0; i < position.header.value_or(position.body); ++i) {
-    layout_.preamble.push_back(row_text(sample_[i]));
-  }
   std::vector<std::string>& header = layout_.header;
   if (position.header) {
     header = header_as_written_ = sample_[*position.header].cells;

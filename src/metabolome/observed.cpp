@@ -7,6 +7,7 @@
 #include <stdexcept>
 
 #include "base/error.h"
+#include "spectrum/instrument_limits.h"
 #include "stats/robust.h"
 
 namespace penning::metabolome {
@@ -31,20 +32,6 @@ std::vector<double> detection_limits(std::span<const double> log_intensity) {
     limits[i] = quantile({near.begin(), near.end()}, 0.02);
   }
   return limits;
-}
-
-std::vector<double> log_intensities(const PeakList& peaks) {
-  double least = INFINITY;
-  for (const double intensity : peaks.intensity) {
-    if (intensity > 0) least = std::min(least, intensity);
-  }
-  if (std::isinf(least)) least = 1;
-  std::vector<double> logs;
-  logs.reserve(peaks.size());
-  for (const double intensity : peaks.intensity) {
-    logs.push_back(std::log(std::max(intensity, least)));
-  }
-  return logs;
 }
 
 void append(PeakList& all, const PeakList& more) {

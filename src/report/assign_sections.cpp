@@ -6,8 +6,10 @@
 #include <map>
 #include <numeric>
 
+#include "base/column_of.h"
 #include "base/text.h"
 #include "figure/plot.h"
+#include "report/listing.h"
 #include "report/section.h"
 #include "trace/chromatograms.h"
 
@@ -108,14 +110,7 @@ Section run_section(const Result& result, const Table& peaks) {
   return section;
 }
 
-struct Listed {
-  const char* column;
-  const char* heading;
-  int decimals = 0;
-};
-
-Table tallest(const Table& peaks, Rows rows, std::size_t most,
-              std::initializer_list<Listed> columns) {
+Table tallest(const Table& peaks, Rows rows, std::size_t most, std::vector<Heading> columns) {
   const Values& intensity = peaks.numbers("intensity");
   double top = 0;
   for (const double height : intensity) top = std::max(top, height);
@@ -123,29 +118,12 @@ Table tallest(const Table& peaks, Rows rows, std::size_t most,
   std::ranges::partial_sort(rows, end, {},
                             [&](std::size_t i) { return std::pair(-intensity[i], i); });
   rows.erase(end, rows.end());
-  const auto printed = [&](const Values& values, double factor, int decimals) {
-    std::vector<std::string> texts;
-    for (const std::size_t row : rows) {
-      std::string text = fmt::format("{:.{}f}", factor * values[row], decimals);
-      if (text.starts_with('-'))
-        text.replace(0, 1, text.find_first_of("123456789") == std::string::npos ? "" : "−");
-      texts.push_back(std::isfinite(factor * values[row]) ? text : "");
-    }
-    return texts;
-  };
-  Table table;
-  table.add("m/z", printed(best_mz(peaks), 1, 5))
-      .add("Intensity (%)", printed(intensity, 100 / top, 2));
-  for (const Listed& listed : columns) {
-    const Column* column = peaks.find(listed.column);
-    if (column == nullptr) continue;
-    auto texts = column->kind == Kind::text ? gather(column->texts, rows)
-                                            : printed(column->numbers, 1, listed.decimals);
-    if (std::ranges::all_of(texts, &std::string::empty)) continue;
-    if (column->name == "runner_up") std::ranges::transform(texts, texts.begin(), group_label);
-    table.add(listed.heading, std::move(texts));
-  }
-  return table;
+  Table chosen = peaks.select(rows);
+  chosen.add("best_mz", gather(best_mz(peaks), rows));
+  chosen.add("percent",
+             column_of(rows, [&](std::size_t row) { return 100 * intensity[row] / top; }));
+  columns.insert(columns.begin(), {{"best_mz", "m/z", 5}, {"percent", "Intensity (%)", 2}});
+  return listing(chosen, columns);
 }
 
 Section tallest_section(const Table& peaks) {

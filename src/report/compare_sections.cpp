@@ -4,7 +4,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/column_of.h"
 #include "figure/plot.h"
+#include "report/listing.h"
 #include "report/section.h"
 #include "stats/robust.h"
 
@@ -15,42 +17,19 @@ using namespace figure;
 
 constexpr std::size_t listed_differences = 15;
 
-struct Heading {
-  const char* column;
-  std::string title;
-  const char* format = "{:.3f}";
-};
-
-/// Those of the columns that the table has, and that are not empty.
-Table listing(const Table& table, const std::vector<Heading>& headings) {
-  Table listed;
-  for (const Heading& heading : headings) {
-    const Column* column = table.find(heading.column);
-    if (column == nullptr) continue;
-    std::vector<std::string> texts = column->texts;
-    for (const double value : column->numbers) {
-      texts.push_back(std::isnan(value) ? "" : fmt::format(fmt::runtime(heading.format), value));
-      if (texts.back().starts_with('-')) texts.back().replace(0, 1, "−");
-    }
-    if (!std::ranges::all_of(texts, &std::string::empty))
-      listed.add(heading.title, std::move(texts));
-  }
-  return listed;
-}
-
 Section samples_section(const Result& result, const Table& samples) {
   const Table listed = listing(samples, {{"sample", "Sample"},
                                          {"group", "Group"},
-                                         {"formulas", "Formulas", "{:.0f}"},
-                                         {"unique", "Unique", "{:.0f}"},
-                                         {"mass", "Mass (Da)", "{:.1f}"},
-                                         {"dbe", "DBE", "{:.2f}"},
-                                         {"h_c", "H/C"},
-                                         {"o_c", "O/C"},
-                                         {"n_c", "N/C"},
-                                         {"s_c", "S/C"},
-                                         {"ai_mod", "AI" + subscript("mod")},
-                                         {"nosc", "NOSC"}});
+                                         {"formulas", "Formulas", 0},
+                                         {"unique", "Unique", 0},
+                                         {"mass", "Mass (Da)", 1},
+                                         {"dbe", "DBE", 2},
+                                         {"h_c", "H/C", 3},
+                                         {"o_c", "O/C", 3},
+                                         {"n_c", "N/C", 3},
+                                         {"s_c", "S/C", 3},
+                                         {"ai_mod", "AI" + subscript("mod"), 3},
+                                         {"nosc", "NOSC", 3}});
   return {.stage = Stage::compare,
           .title = "Samples",
           .figures = {plot_comparison("indices", result)},
@@ -63,19 +42,21 @@ Section differences_section(const Result& result, const Table& features) {
   std::vector<std::size_t> rows = sort_order(p);
   std::erase_if(rows, [&](std::size_t row) { return p[row] > 1; });
   rows.resize(std::min(rows.size(), listed_differences));
-  const Table listed =
+  Table listed =
       listing(features.select(rows), {{"formula", "Formula"},
                                       {"class", "Class"},
                                       {"series", "Series"},
                                       {"highest", "Highest in"},
                                       {"lowest", "Lowest in"},
-                                      {"log2_fold", "log" + subscript("2") + " fold", "{:.2f}"},
-                                      {"q_value", italic("q"), "{:.2g}"}});
+                                      {"log2_fold", "log" + subscript("2") + " fold", 2}});
+  listed.add(italic("q"), column_of(rows, [&](std::size_t row) {
+               return fmt::format("{:.2g}", features.numbers("q_value")[row]);
+             }));
   return {.stage = Stage::compare,
           .title = "Differences",
-          .paragraphs = {"The test takes each sample as independent. If a group's samples are "
-                         "repeat measurements of "
-                         "one material, it tells only that these materials differ."},
+          .paragraphs =
+              {"The test takes each sample as independent. If a group's samples are "
+               "repeat measurements of one material, it tells only that these materials differ."},
           .figures = {plot_comparison("differences", result)},
           .tables = {{"The surest differences.", listed}}};
 }

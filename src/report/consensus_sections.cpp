@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "report/listing.h"
 #include "report/section.h"
 #include "stats/robust.h"
 
@@ -73,15 +74,14 @@ Figure replicate_map(const Table& replicates) {
 
 /// The columns that fit across a page, to three decimals.
 Table brief(const Table& replicates) {
-  Table table;
-  for (const char* name :
-       {"replicate", "used", "peaks", "drift_ppm", "gain", "scatter_ppm", "found", "fault"}) {
-    const Column* column = replicates.find(name);
-    if (column == nullptr) continue;
-    table.columns.push_back(*column);
-    for (double& value : table.columns.back().numbers) value = std::round(1e3 * value) / 1e3;
-  }
-  return table;
+  return listing(replicates, {{"replicate", "Replicate"},
+                              {"used", "Used"},
+                              {"peaks", "Peaks"},
+                              {"drift_ppm", "Drift (ppm)", 3},
+                              {"gain", "Gain", 3},
+                              {"scatter_ppm", "Scatter (ppm)", 3},
+                              {"found", "Found", 3},
+                              {"fault", "Fault"}});
 }
 
 Figure drift_figure(const Table& drift) {

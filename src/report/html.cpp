@@ -4,14 +4,17 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "base/text.h"
 #include "figure/markup.h"
+#include "report/listing.h"
 
 namespace penning::html {
 namespace {
 
 constexpr std::size_t most_rows = 200;
+constexpr std::size_t rows_in_view = 18;  // the others are reached by scrolling
 
 constexpr std::string_view style_sheet = R"css(
 :root { color-scheme: light; --soft: #55606c; --line: #dfe3e8; --accent: #00629b; }
@@ -42,6 +45,9 @@ figcaption, .caption { margin: 4px 0; color: var(--soft); font-size: 14px; }
 .table { margin: 18px 0; }
 .figures .table { margin: 0; }
 .rows { max-height: 560px; overflow: auto; }
+.figures .rows { max-height: none; }
+.figures td:nth-child(3) { white-space: nowrap; }
+summary { color: var(--accent); cursor: pointer; }
 table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
 th, td { padding: 4px 12px; text-align: left; border-bottom: 1px solid var(--line); }
 th { position: sticky; top: 0; background: #f3f5f7; font-weight: 600; }
@@ -51,15 +57,40 @@ pre { padding: 10px 14px; background: #f3f5f7; font-size: 13px; white-space: pre
 @media print { nav { display: none; } .rows { max-height: none; } h2 { break-after: avoid; } }
 )css";
 
-std::string cell(const Column& column, std::size_t row) {
+/// The decimals that line a column of numbers up. Empty if their sizes differ too much for that.
+std::optional<int> shared_decimals(const Column& column) {
+  if (column.kind == Kind::mz) return 5;
+  constexpr int most_digits = 6;
+  double least = HUGE_VAL;
+  double most = 1;
+  int decimals = 0;
+  for (std::size_t row = 0; row < std::min(column.numbers.size(), most_rows); ++row) {
+    const double size = std::abs(column.numbers[row]);
+    if (!(size > 0)) continue;
+    const std::string printed = column.cell(row);
+    if (std::isinf(size) || (size < 1 && printed.find('e') != std::string::npos)) return {};
+    least = std::min(least, size);
+    most = std::max(most, size);
+    if (const std::size_t point = printed.find('.'); point != std::string::npos) {
+      decimals = std::max<int>(decimals, printed.size() - point - 1);
+    }
+  }
+  decimals = std::clamp<int>(most_digits - 1 - std::floor(std::log10(most)), 0, decimals);
+  return least >= std::pow(10, -decimals) ? std::optional(decimals) : std::nullopt;
+}
+
+std::string cell(const Column& column, std::size_t row, std::optional<int> decimals) {
   std::string content = column.cell(row);
-  if (column.kind == Kind::mz && !content.empty())
-    content = fmt::format("{:.5f}", column.numbers[row]);
-  if (column.kind != Kind::text)
+  if (column.kind != Kind::text) {
+    if (decimals) return number_text(column.numbers[row], *decimals);
     return content.starts_with('-') ? content.replace(0, 1, "−") : content;
+  }
   const std::string name = lower(column.name);
   if (name == "formula" || name == "class") return text(figure::formula_label(content));
   if (name == "ion") return text(figure::ion_label(content));
+  if (name == "ions" || name == "runner-up" || name == "best guess") {
+    return text(figure::group_label(content));
+  }
   if (name == "isotopologue") return text(figure::isotopologue_label(content));
   return text(content);
 }
@@ -133,18 +164,22 @@ std::string table(const Table& table, std::string_view caption) {
   std::string out = R"(<div class="table"><p class="caption">)" + text(caption);
   if (table.rows() > most_rows) {
     out += fmt::format(" The first {} of {} rows.", most_rows, with_commas(table.rows()));
+  } else if (table.rows() > rows_in_view) {
+    out += fmt::format(" {} rows.", table.rows());
   }
   out += "</p><div class=\"rows\"><table>\n<tr>";
   std::vector<std::string_view> alignments;
+  std::vector<std::optional<int>> decimals;
   for (const Column& column : table.columns) {
     alignments.push_back(alignment(column));
+    decimals.push_back(shared_decimals(column));
     out += fmt::format("<th{}>{}</th>", alignments.back(), text(heading(column.name)));
   }
   out += "</tr>\n";
   for (std::size_t row = 0; row < std::min(table.rows(), most_rows); ++row) {
     out += "<tr>";
     for (std::size_t c = 0; c < table.columns.size(); ++c) {
-      out += fmt::format("<td{}>{}</td>", alignments[c], cell(table.columns[c], row));
+      out += fmt::format("<td{}>{}</td>", alignments[c], cell(table.columns[c], row, decimals[c]));
     }
     out += "</tr>\n";
   }

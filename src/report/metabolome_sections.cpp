@@ -6,7 +6,9 @@
 #include <cmath>
 #include <map>
 
+#include "base/column_of.h"
 #include "base/text.h"
+#include "report/listing.h"
 #include "report/section.h"
 #include "stats/robust.h"
 
@@ -32,7 +34,7 @@ std::vector<std::size_t> by_falling_intensity(const Table& compounds) {
   return order;
 }
 
-/// Such as "isotopologues (×2,000), against mass error (×3)".
+/// Such as "isotopologues ×200, despite mass error ×3".
 std::string reasons(const Table& compounds, std::size_t row) {
   std::vector<std::pair<double, std::string_view>> parts;
   for (const auto& [column, reason] : leads) {
@@ -46,38 +48,27 @@ std::string reasons(const Table& compounds, std::size_t row) {
     constexpr double least_lead = 0.3;  // a factor of 2
     if (std::abs(lead) < least_lead) continue;
     const double size = std::abs(lead);
-    texts.push_back(fmt::format(
-        "{}{} ×{}", lead < 0 ? "despite " : "", reason,
-        size < 3 ? fmt::format("{:.0f}", std::pow(10, size)) : fmt::format("1e{:.0f}", size)));
+    texts.push_back(fmt::format("{}{} ×{}", lead < 0 ? "despite " : "", reason,
+                                size < 3 ? fmt::format("{:.0f}", std::pow(10, size))
+                                         : "10" + superscript(fmt::format("{:.0f}", size))));
   }
   return texts.empty() ? "nearly a tie" : join(texts, ", ");
 }
 
-bool has_values(const Column& column) {
-  return std::ranges::any_of(column.texts, [](const std::string& text) { return !text.empty(); }) ||
-         std::ranges::any_of(column.numbers, [](double value) { return !std::isnan(value); });
-}
-
-Table listing(const Table& compounds) {
+Table compound_listing(const Table& compounds) {
   const std::vector<std::size_t> order = by_falling_intensity(compounds);
-  const Table sorted = compounds.select(order);
-  Table table;
-  for (const char* name : {"formula", "name", "contaminant", "ions", "peaks", "intensity",
-                           "q_value", "utility", "runner_up"}) {
-    const Column* column = sorted.find(name);
-    if (column != nullptr && has_values(*column)) table.columns.push_back(*column);
-  }
-  for (Column& column : table.columns) {
-    if (column.name == "name") column.name = "possible names";
-    if (column.name == "runner_up") column.name = "runner-up";
-    if (column.name != "q_value") continue;
-    for (double& q : column.numbers) q = std::ceil(q * 1e4) / 1e4;
-  }
-  if (table.find("q_value") != nullptr) {
-    std::vector<std::string> why;
-    why.reserve(order.size());
-    for (const std::size_t row : order) why.push_back(reasons(compounds, row));
-    table.add("why it won", std::move(why));
+  Table table = listing(compounds.select(order), {{"formula", "Formula"},
+                                                  {"name", "Possible names"},
+                                                  {"contaminant", "Contaminant"},
+                                                  {"ions", "Ions"},
+                                                  {"peaks", "Peaks"},
+                                                  {"intensity", "Intensity"},
+                                                  {"q_value", italic("q"), 4},
+                                                  {"utility", "Utility"},
+                                                  {"runner_up", "Runner-up"}});
+  if (table.find(italic("q")) != nullptr) {
+    table.add("Why it won",
+              column_of(order, [&](std::size_t row) { return reasons(compounds, row); }));
   }
   return table;
 }
@@ -93,7 +84,7 @@ Figure overview(const Table& compounds) {
     }
     if (rows.empty()) continue;
     panel.add(points(gather(mass, rows), gather(intensity, rows))
-                  .named(contaminant ? "Contaminant" : "Compound")
+                  .named(contaminant ? "contaminant" : "compound")
                   .in(contaminant ? Colour::orange : Colour::blue));
   }
   std::vector<std::size_t> tallest = by_falling_intensity(compounds);
@@ -150,10 +141,10 @@ Panel pattern_panel(const Table& patterns, std::span<const std::size_t> rows, st
   panel.x.low = 0;
   panel.x.high = places.back() + 2.5;
   panel.add(segments(places, Values(rows.size(), least / 4), places, expected)
-                .named("Expected")
+                .named("expected")
                 .in(Colour::grey)
                 .scaled(1.5));
-  panel.add(points(places, observed).named("Observed").in(Colour::blue));
+  panel.add(points(places, observed).named("observed").in(Colour::blue));
   panel.add(labels(gather(places, firsts), gather(expected, firsts), std::move(names)));
   return panel;
 }
@@ -168,8 +159,9 @@ Section pattern_section(const Table& compounds, const Table& patterns) {
   for (const std::size_t row : by_falling_intensity(compounds)) {
     const std::string& formula = compounds.texts("formula")[row];
     if (!rows_of.contains(formula) || shown == most_patterns) continue;
-    if (shown++ % patterns_per_figure == 0) section.figures.push_back({.columns = 4, .wide = true});
-    Figure& figure = section.figures.back();
+    auto& figures = shown < patterns_per_figure ? section.figures : section.more_figures;
+    if (shown++ % patterns_per_figure == 0) figures.push_back({.columns = 4, .wide = true});
+    Figure& figure = figures.back();
     figure.panels.push_back(pattern_panel(patterns, rows_of[formula], formula_label(formula)));
     figure.caption = fmt::format("Compounds {} to {}, by falling intensity.",
                                  shown - figure.panels.size() + 1, shown);
@@ -198,9 +190,9 @@ std::vector<Section> metabolome_sections(const Result& result) {
   if (Figure figure = agreement(*patterns); !figure.panels.empty()) {
     section.figures.push_back(std::move(figure));
   }
-  Table table = listing(*compounds);
+  Table table = compound_listing(*compounds);
   const std::string caption =
-      table.find("why it won") != nullptr
+      table.find("Why it won") != nullptr
           ? "By falling intensity. The runner-up is the best other formula for the tallest peak; "
             "each factor says how much one kind of evidence favours the winner."
           : "By falling intensity. The highest utility is 12.";

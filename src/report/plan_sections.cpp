@@ -1,6 +1,7 @@
 // The acquisition table of `plan`.
 #include <numeric>
 
+#include "report/listing.h"
 #include "report/section.h"
 
 namespace penning {
@@ -22,10 +23,13 @@ std::vector<Section> plan_sections(const Result& result) {
   Panel transients{.x = {"m/z"}, .y = {.label = "Transient (s)", .low = 0}};
   transients.add(points(centres, plan->numbers("transient_s")));
 
-  Table table = *plan;
-  for (Column& column : table.columns) {
-    if (column.kind == Kind::mz) column.kind = Kind::number;
-  }
+  Table table = listing(*plan, {{"segment", "Segment"},
+                                {"mz_low", "From m/z", 2},
+                                {"mz_high", "To m/z", 2},
+                                {"cutoff_mz", "Cut-off m/z", 2},
+                                {"data_points", "Data points"},
+                                {"transient_s", "Transient (s)", 3},
+                                {"resolving_power", "Resolving power", 0}});
   return {
       {.stage = Stage::stitch,
        .title = "Acquisition plan",

@@ -31,20 +31,30 @@ struct Part {
   std::string body;
 };
 
+std::string figure_grid(const std::vector<figure::Figure>& figures) {
+  if (figures.empty()) return "";
+  std::vector<std::string> drawn(figures.size());
+  parallel_for(drawn.size(), [&](std::size_t i) { drawn[i] = figure::to_svg(figures[i]); });
+  std::string grid = "<div class=\"figures\">\n";
+  for (std::size_t i = 0; i < drawn.size(); ++i) {
+    grid += figure::is_wide(figures[i]) ? "<figure class=\"wide\">" : "<figure>";
+    grid += drawn[i];
+    grid += "<figcaption>" + html::text(figures[i].caption) + "</figcaption></figure>\n";
+  }
+  return grid + "</div>\n";
+}
+
 Part render(const Section& section) {
   std::string body;
   for (const std::string& paragraph : section.paragraphs) {
     body += "<p>" + html::text(paragraph) + "</p>\n";
   }
-  std::vector<std::string> drawn(section.figures.size());
-  parallel_for(drawn.size(), [&](std::size_t i) { drawn[i] = figure::to_svg(section.figures[i]); });
-  if (!drawn.empty()) body += "<div class=\"figures\">\n";
-  for (std::size_t i = 0; i < drawn.size(); ++i) {
-    body += figure::is_wide(section.figures[i]) ? "<figure class=\"wide\">" : "<figure>";
-    body += drawn[i];
-    body += "<figcaption>" + html::text(section.figures[i].caption) + "</figcaption></figure>\n";
+  body += figure_grid(section.figures);
+  if (!section.more_figures.empty()) {
+    body += fmt::format("<details><summary>{}</summary>\n{}</details>\n",
+                        counted(section.more_figures.size(), "more figure"),
+                        figure_grid(section.more_figures));
   }
-  if (!drawn.empty()) body += "</div>\n";
   for (const ReportTable& table : section.tables) body += html::table(table.table, table.caption);
   return {section.stage, section.title, std::move(body)};
 }
@@ -119,7 +129,7 @@ Part provenance_part(const Result& result) {
   }
   Table inputs;
   inputs.add("Input", std::move(names)).add("Hash", std::move(hashes));
-  return {.title = "Provenance", .body = body + html::table(inputs, "")};
+  return {.title = "Provenance", .body = body + html::table(inputs, "What was read.")};
 }
 
 /// Last on the page, to be copied into a paper.
@@ -138,8 +148,6 @@ std::string list(const std::vector<std::string>& lines, std::string_view style) 
   for (const std::string& line : lines) out += "<li>" + html::text(line) + "</li>\n";
   return out + "</ul>\n";
 }
-
-}  // namespace
 
 std::string report_html(const Result& result) {
   std::vector<Part> parts = result_parts(result);
@@ -167,6 +175,8 @@ std::string report_html(const Result& result) {
   page += "</main>\n</body>\n</html>\n";
   return page;
 }
+
+}  // namespace
 
 void write_report(const Result& result, const std::filesystem::path& path) {
   const std::string page = report_html(result);

@@ -14,8 +14,8 @@ namespace penning {
 /// Sections appear in the order in which the work is done.
 enum class Stage { signal, replicates, stitch, trace, assign, calibrate, compounds, compare };
 
-/// Cells are printed as in a CSV file, and those of columns named formula, class, ion and
-/// isotopologue are typeset. Column names are the headings. Rows past the 200th are left out.
+/// Column names are the headings, and the cells of those named formula, class, ion and the like
+/// are typeset. Rows past the 200th are left out. See listing.h.
 struct ReportTable {
   std::string caption;
   Table table;
@@ -28,6 +28,7 @@ struct Section {
   std::vector<std::string> paragraphs;
   std::vector<figure::Figure> figures;  // two to a row, unless wide
   std::vector<ReportTable> tables;
+  std::vector<figure::Figure> more_figures;  // folded away until they are asked for
 };
 
 }  // namespace penning

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "base/text.h"
+#include "report/listing.h"
 #include "report/section.h"
 #include "stats/robust.h"
 
@@ -120,20 +121,13 @@ ReportTable reasons_table(const Table& rejected) {
 }
 
 ReportTable windows_table(const Table& windows) {
-  const auto rounded = [&](std::string_view name, double unit) {
-    Values values = windows.numbers(name);
-    for (double& value : values) value = std::round(value / unit) * unit + 0.0;
-    return values;
-  };
-  Table table;
-  table.add("segment", windows.numbers("segment"), Kind::integer)
-      .add("source", windows.texts("source"))
-      .add("from m/z", rounded("mz_low", 0.1))
-      .add("to m/z", rounded("mz_high", 0.1))
-      .add("peaks", windows.numbers("peaks"), Kind::integer)
-      .add("shift (ppm)", rounded("shift_ppm", 0.01))
-      .add("gain", rounded("gain", 0.01));
-  return {"The windows.", std::move(table)};
+  return {"The windows.", listing(windows, {{"segment", "Segment"},
+                                            {"source", "Source"},
+                                            {"mz_low", "From m/z", 1},
+                                            {"mz_high", "To m/z", 1},
+                                            {"peaks", "Peaks"},
+                                            {"shift_ppm", "Shift (ppm)", 2},
+                                            {"gain", "Gain", 2}})};
 }
 
 }  // namespace

@@ -1,7 +1,7 @@
 // How each sample of a study fared, and what the blanks explained.
 #include <algorithm>
-#include <cmath>
 
+#include "report/listing.h"
 #include "report/section.h"
 #include "stats/robust.h"
 
@@ -11,18 +11,6 @@ namespace {
 using namespace figure;
 
 constexpr std::size_t listed_contaminants = 15;
-
-Table headed(const Table& table,
-             std::initializer_list<std::pair<const char*, const char*>> headings) {
-  Table listed;
-  for (const auto& [name, heading] : headings) {
-    const Column* column = table.find(name);
-    if (column == nullptr) continue;
-    listed.columns.push_back(*column);
-    listed.columns.back().name = heading;
-  }
-  return listed;
-}
 
 Figure quality_figure(const Table& samples) {
   Values order, share = samples.numbers("assigned");
@@ -54,30 +42,28 @@ Section processing_section(const Table& samples, const Table* warnings) {
   for (std::size_t s = 0; s < samples.rows(); ++s) {
     (samples.texts("error")[s].empty() ? done : failed).push_back(s);
   }
-  Table finished = headed(samples.select(done), {{"sample", "Sample"},
-                                                 {"role", "Role"},
-                                                 {"files", "Files"},
-                                                 {"steps", "Steps"},
-                                                 {"peaks", "Peaks"},
-                                                 {"assigned", "Assigned alone"},
-                                                 {"lent", "Lent"},
-                                                 {"withdrawn", "Withdrawn"}});
-  Values errors = gather(samples.numbers("rms_error_ppm"), done);
-  for (double& error : errors) error = std::round(1000 * error) / 1000;
-  finished.add("RMS error (ppm)", std::move(errors));
+  const Table finished = listing(samples.select(done), {{"sample", "Sample"},
+                                                        {"role", "Role"},
+                                                        {"files", "Files"},
+                                                        {"steps", "Steps"},
+                                                        {"peaks", "Peaks"},
+                                                        {"assigned", "Assigned alone"},
+                                                        {"lent", "Lent"},
+                                                        {"withdrawn", "Withdrawn"},
+                                                        {"rms_error_ppm", "RMS error (ppm)", 3}});
   Section section{
       .stage = Stage::assign,
       .title = "Processing",
       .figures = {quality_figure(samples)},
       .tables = {{"These samples failed, and are left out.",
-                  headed(samples.select(failed), {{"sample", "Sample"}, {"error", "Cause"}})},
+                  listing(samples.select(failed), {{"sample", "Sample"}, {"error", "Cause"}})},
                  {"Lent formulas rest on the same ion in other samples; withdrawn ones were "
                   "doubtful, and found no support there.",
                   finished}}};
   if (warnings != nullptr) {
     section.tables.push_back(
         {"What the steps warned of.",
-         headed(*warnings, {{"sample", "Sample"}, {"step", "Step"}, {"warning", "Warning"}})});
+         listing(*warnings, {{"sample", "Sample"}, {"step", "Step"}, {"warning", "Warning"}})});
   }
   return section;
 }
@@ -94,12 +80,14 @@ Section blanks_section(const Table& removed) {
   return {
       .stage = Stage::assign,
       .title = "Blanks",
-      .figures = {{.caption = "The formulas that were dropped.", .panels = {panel}, .wide = true}},
+      .figures = {{.caption = "The formulas that were dropped, with the blanks drawn downwards.",
+                   .panels = {panel},
+                   .wide = true}},
       .tables = {{"The tallest of them.",
-                  headed(removed.select(tallest), {{"formula", "Formula"},
-                                                   {"sample_mean", "Mean in the samples"},
-                                                   {"blank_mean", "Mean in the blanks"},
-                                                   {"blanks", "Blanks that have it"}})}}};
+                  listing(removed.select(tallest), {{"formula", "Formula"},
+                                                    {"sample_mean", "Mean in the samples"},
+                                                    {"blank_mean", "Mean in the blanks"},
+                                                    {"blanks", "Blanks that have it"}})}}};
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "base/text.h"
+#include "pipeline/sheet.h"
 #include "pipeline/summary_json.h"
 #include "server/assets.h"
 #include "server/bodies.h"
@@ -153,6 +154,9 @@ Reply Routes::contents(const Call& call, const std::string& route, const std::st
   // The first view needs only the main table, which is much quicker to read than all of them.
   const StoredTables needed =
       call.query.contains("table") ? StoredTables::all : StoredTables::first;
+  if (route == "sheet") {
+    return {.body = fmt::format(R"({{"is_sheet":{}}})", is_sample_sheet(open_entry(name)))};
+  }
   if (route == "summary") return {.body = summary_json(*results_.get(name, needed), {})};
   if (route == "tables") return {.body = describe_tables(*results_.get(name))};
   if (route == "chromatograms") return packed(pack_chromatograms(*results_.get(name)));

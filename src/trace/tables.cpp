@@ -4,6 +4,7 @@
 #include <string>
 #include <utility>
 
+#include "base/column_of.h"
 #include "base/parallel.h"
 
 namespace penning {
@@ -17,14 +18,6 @@ std::size_t traced_points(const Traced& traced) {
   std::size_t count = 0;
   for (const TracedIon& ion : traced.ions) count += ion.points.size();
   return count;
-}
-
-template <class Item, class Cell>
-std::vector<double> column_of(const std::vector<Item>& items, const Cell& cell) {
-  std::vector<double> values;
-  values.reserve(items.size());
-  for (const Item& item : items) values.push_back(cell(item));
-  return values;
 }
 
 /// Sums of squared ppm about the ion's mean, before and after recalibration.

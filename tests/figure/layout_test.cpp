@@ -159,8 +159,7 @@ TEST(Svg, HoldsOnlyNumbersWhateverTheValues) {
     Panel panel{
         .x = axis(), .y = axis(), .stacked = random.chance(0.5), .flipped = random.chance(0.2)};
     const auto mark = static_cast<Mark>(random.index(static_cast<std::size_t>(Mark::x_spans) + 1));
-    panel.add({mark, some(), some(), some(), some(), {"a", "b"}, some(), some()})
-        .add(histogram(some()));
+    panel.add({mark, some(), some(), some(), some(), {"a", "b"}, some()}).add(histogram(some()));
     const std::string svg = to_svg({.panels = {panel}, .scale = {.log = random.chance(0.3)}});
     ASSERT_LT(svg.size(), 30'000U) << round;
     for (const char* fault : {"nan", "inf", "9223372036854"})

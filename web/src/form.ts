@@ -78,7 +78,7 @@ function optionField(
   );
 }
 
-export function optionsOf(step: Step, link: Link): Option[] {
+function optionsOf(step: Step, link: Link): Option[] {
   const applying = step.kinds.find(({ name }) => name === link.words[0])?.options;
   return applying?.length
     ? step.options.filter(({ name }) => applying.includes(name))

@@ -24,7 +24,7 @@ async function page(): Promise<Child> {
   if (missing !== undefined) throw new Error(`${missing} is not in the work folder.`);
   if (files.length) return filesPage(files);
   if (findStep(view.step)?.least_inputs !== 0) return welcomePage();
-  return [h("header", { class: "page" }, h("h1", {}, "Tools")), processPage([])];
+  return [h("header", { class: "page" }, h("h1", {}, "Tools")), await processPage([])];
 }
 
 function navigate(): void {

@@ -233,6 +233,31 @@ function importedTables(): void {
   });
 }
 
+function oddNames(): void {
+  void it("shows samples named like formulas or markup as text, in every tab", async () => {
+    const names = ["=1+1", "<b>bold</b>"];
+    const rows = [`a.csv,${names[0]},<u>wet`, `b.csv,${names[1]},</svg><u>dry`];
+    writeFileSync(join(lab.folder, "odd.csv"), ["file,sample,group", ...rows].join("\n"));
+    await add("odd.csv");
+    await press("Run");
+    await title("odd.run");
+    await openTab("Table");
+    for (const name of names) await page.getByRole("columnheader", { name, exact: true }).waitFor();
+    await page.getByText("Export", { exact: true }).click();
+    assert.match(String(await saved(() => press("Table (CSV)"))), /^formula,'=1\+1,<b>bold<\/b>\n/);
+
+    await openTab("Report");
+    const report = page.frameLocator("iframe");
+    for (const name of names) await report.getByRole("cell", { name }).first().waitFor();
+    assert.equal(await report.locator("u, b:text('bold')").count(), 0);
+    for (const tab of await page.getByRole("tab").all()) {
+      await tab.click();
+      await page.waitForLoadState("networkidle");
+      assert.equal(await page.locator("u, b").count(), 0);
+    }
+  });
+}
+
 function mishaps(): void {
   void it("says what is wrong with a bad file, and shows its name and cells as text", async () => {
     const name = "<img src=x onerror=alert(1)> & #1+.csv";
@@ -287,5 +312,6 @@ void describe("the app", () => {
   figuresAndSettings();
   chainsAndRuns();
   importedTables();
+  oddNames();
   mishaps();
 });

@@ -216,14 +216,20 @@ Figure differences(const Result& comparison, const PlotOptions& options) {
 }
 
 Figure indices(const Result& comparison, const PlotOptions& /*options*/) {
-  const Table& samples = table_of(comparison, "compare_samples");
+  // The means of a blank's few formulas lie far off, and would hide how the samples differ.
+  const Table& all = table_of(comparison, "compare_samples");
+  Rows rows;
+  for (std::size_t i = 0; i < all.rows(); ++i) {
+    if (all.texts("role")[i] != "blank") rows.push_back(i);
+  }
+  const Table samples = rows.empty() ? all : all.select(rows);
   const std::vector<std::string> groups = sample_groups(samples);
   Values places(samples.rows());
   std::iota(places.begin(), places.end(), 0);
   Figure figure{.caption = "Means over each sample's formulas, weighted by intensity.",
                 .columns = 4,
                 .share_x = true,
-                .data = samples};
+                .data = all};
   const std::vector<std::pair<const char*, std::string>> shown = {
       {"mass", "Mass (Da)"},
       {"dbe", "DBE"},

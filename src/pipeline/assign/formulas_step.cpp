@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/column_of.h"
 #include "base/error.h"
 #include "base/text.h"
 #include "chem/enumerate.h"
@@ -58,20 +59,15 @@ std::vector<Row> candidates(double mz, const SearchSpace& space, double toleranc
 }
 
 Table to_table(const std::vector<Row>& rows) {
-  const auto column = [&rows](const auto& cell) {
-    std::vector<decltype(cell(rows.front()))> values(rows.size());
-    std::ranges::transform(rows, values.begin(), cell);
-    return values;
-  };
   Table table{.name = "formulas"};
-  table.add("mz", column([](const Row& row) { return row.mz; }), Kind::mz);
-  table.add("formula", column([](const Row& row) { return row.formula.text(); }));
-  table.add("ion", column([](const Row& row) { return row.ion; }));
-  table.add("mz_theoretical", column([](const Row& row) { return row.mz_theoretical; }), Kind::mz);
+  table.add("mz", column_of(rows, &Row::mz), Kind::mz);
+  table.add("formula", column_of(rows, [](const Row& row) { return row.formula.text(); }));
+  table.add("ion", column_of(rows, &Row::ion));
+  table.add("mz_theoretical", column_of(rows, &Row::mz_theoretical), Kind::mz);
   table.add("error_ppm",
-            column([](const Row& row) { return error_ppm(row.mz, row.mz_theoretical); }));
-  table.add("class", column([](const Row& row) { return heteroatom_class(row.formula); }));
-  table.add("dbe", column([](const Row& row) { return dbe(row.formula); }));
+            column_of(rows, [](const Row& row) { return error_ppm(row.mz, row.mz_theoretical); }));
+  table.add("class", column_of(rows, [](const Row& row) { return heteroatom_class(row.formula); }));
+  table.add("dbe", column_of(rows, [](const Row& row) { return dbe(row.formula); }));
   return table;
 }
 

@@ -1,6 +1,6 @@
 // `penning compare`: assigned samples on one matrix.
 #include "base/error.h"
-#include "pipeline/figure/samples.h"
+#include "pipeline/figure/comparison.h"
 
 namespace penning {
 namespace {

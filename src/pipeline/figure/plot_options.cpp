@@ -8,7 +8,7 @@
 #include "base/text.h"
 #include "chem/indices.h"
 #include "chem/ion.h"
-#include "pipeline/figure/samples.h"
+#include "pipeline/figure/comparison.h"
 
 namespace penning {
 namespace {

@@ -9,8 +9,8 @@
 #include "compare/compare.h"
 #include "figure/image.h"
 #include "figure/layout.h"
+#include "pipeline/figure/comparison.h"
 #include "pipeline/figure/plot_options.h"
-#include "pipeline/figure/samples.h"
 #include "pipeline/outputs.h"
 
 namespace penning {

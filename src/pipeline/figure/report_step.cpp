@@ -5,8 +5,8 @@
 
 #include "base/text.h"
 #include "io/format.h"
+#include "pipeline/figure/comparison.h"
 #include "pipeline/figure/results.h"
-#include "pipeline/figure/samples.h"
 
 namespace penning {
 namespace {

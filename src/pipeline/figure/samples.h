@@ -1,4 +1,4 @@
-// The samples that a request names, and their comparison.
+// The samples that a request names.
 #pragma once
 
 #include <functional>
@@ -24,12 +24,6 @@ void make_distinct(SampleSheet& sheet);
 
 /// From a sheet, a comparison, or one sample for each input.
 SampleSet open_samples(const Request& request, StoredTables wanted, bool needs_formulas);
-
-/// --by, --normalise, --transform, --group-by and --difference-fdr.
-std::vector<Option> comparison_options();
-
-/// Reads one file at a time. The caller records the files that a sheet names.
-Result compare_samples(const SampleSet& samples, const Request& request, const Progress& progress);
 
 /// The name of the folder that all are in, or else "samples".
 std::string shared_name(const std::vector<Input>& inputs);

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 
 #include "base/error.h"
 #include "base/text.h"
@@ -13,9 +12,9 @@
 #include "pipeline/assign/assignment_notes.h"
 #include "pipeline/assign/search_settings.h"
 #include "pipeline/load.h"
+#include "pipeline/metabolome/metabolome_notes.h"
 #include "pipeline/metabolome/metabolome_tables.h"
 #include "pipeline/trace/coelution.h"
-#include "stats/robust.h"
 
 namespace penning {
 namespace {
@@ -145,78 +144,6 @@ auto naming_input(const Request& request, const Work& work) {
   }
 }
 
-void note_calibration(const Identified& found, const Job& job, Result& result) {
-  std::vector<Table> tables = calibration_tables(found, job.fdr);
-  std::vector<std::string> models;
-  for (const SparseCalibration& one : found.calibrations) {
-    models.push_back(one.model);
-    if (job.options.calibrate && !one.locked && one.model == "none") {
-      result.warnings.push_back(fmt::format(
-          "Too few {} ions fit any error curve to calibrate on; their m/z are used as measured.",
-          polarity_name(one.polarity)));
-    }
-  }
-  result.set("model", join(models, ", "),
-             job.options.calibrate && !job.options.model ? Origin::learnt : Origin::user);
-  const Table& calibrants = tables.front();
-  if (!job.options.calibrate || calibrants.rows() == 0) return;
-  const double before = root_mean_square(calibrants.numbers("error_before_ppm"));
-  const double after = root_mean_square(calibrants.numbers("error_after_ppm"));
-  result.state("calibrants", calibrants.rows());
-  result.state("rms_before_ppm", before);
-  result.state("rms_held_out_ppm", after);
-  if (std::ranges::any_of(models, [](const std::string& model) { return model != "none"; })) {
-    result.summary.push_back(
-        fmt::format("Calibrated ({}) on {}: RMS error {:.2f} ppm before, {:.2f} ppm held out.",
-                    join(models, ", "), counted(calibrants.rows(), "ion"), before, after));
-  } else if (found.calibrations.front().locked) {
-    result.summary.emplace_back("No correction improves on the m/z as measured.");
-  }
-  std::ranges::move(tables, std::back_inserter(result.tables));
-}
-
-void note_error_rate(const Identified& found, double fdr, Result& result) {
-  std::size_t assigned = 0;
-  double expected_false = 0;
-  for (const PeakAssignment& peak : found.assignments.peaks) {
-    if (const Explanation* best = peak.accepted(fdr)) {
-      ++assigned;
-      expected_false += 1 - best->probability;
-    }
-  }
-  result.state("expected_false", expected_false);
-  if (assigned == 0) {
-    result.warnings.emplace_back(
-        "No formula is sure enough. Check --polarity, raise --fdr, or see the runner_up column.");
-    return;
-  }
-  result.summary.push_back(
-      fmt::format("About {:.0f} of the assigned peaks ({:.2f}%) are expected to be false.",
-                  expected_false, 100 * expected_false / assigned));
-}
-
-void note_decoys(const Identified& found, double fdr, Result& result) {
-  const auto& check = *std::ranges::min_element(found.decoys, {}, [fdr](auto& one) {
-    return std::abs(std::log(one.q_value / std::max(fdr, 1e-6)));
-  });
-  result.tables.push_back(decoy_table(found));
-  if (check.assigned == 0) return;
-  result.state("decoy_displaced_rate", check.displaced_rate);
-  result.state("decoy_element_rate", check.element_rate);
-  constexpr std::size_t enough_for_rates = 50;
-  if (check.assigned < enough_for_rates) return;
-  result.summary.push_back(fmt::format(
-      "At q <= {:g}, decoys suggest {:.1f}% false from displaced peaks and {:.1f}% from an "
-      "impossible element.",
-      check.q_value, 100 * check.displaced_rate, 100 * check.element_rate));
-  if (std::max(check.displaced_rate, check.element_rate) >
-      2 * check.q_value + 5.0 / check.assigned) {
-    result.warnings.emplace_back(
-        "The decoys suggest more false formulas than stated. The sample may hold elements or ions "
-        "that the search lacks (--elements, --ions).");
-  }
-}
-
 /// Puts the measured m/z back into a result on calibrated spectra. Calibration keeps the order of
 /// each polarity's peaks, but may change how two polarities interleave.
 void restore_measured_mz(const Identified& calibrated, Identified& found) {
@@ -249,7 +176,7 @@ Identified by_constraints(const Request& request, Job& job, Result& result,
   if (job.options.calibrate) {
     job.options.decoys = false;
     first = identify(job.spectra, job.options, progress);
-    note_calibration(*first, job, result);
+    note_calibration(*first, job.options, job.fdr, result);
     for (PeakList& spectrum : job.spectra) {
       spectrum.mz.clear();
       for (std::size_t i = 0; i < first->peaks.size(); ++i) {
@@ -280,40 +207,6 @@ Identified by_constraints(const Request& request, Job& job, Result& result,
                     counted(crowded, "peak"), most_formulas_per_reading));
   }
   return found;
-}
-
-std::size_t filled(const std::vector<std::string>& texts) {
-  return texts.size() - std::ranges::count(texts, "");
-}
-
-void summarise(const Table& peaks, const Table& compounds, const std::string& limit, bool has_list,
-               Result& result) {
-  std::vector<double> errors = peaks.numbers("error_ppm");
-  std::erase_if(errors, [](double error) { return std::isnan(error); });
-  const std::size_t contaminants = filled(compounds.texts("contaminant"));
-  result.state("peaks", peaks.rows());
-  result.state("assigned", errors.size());
-  result.state("compounds", compounds.rows());
-  result.state("contaminants", contaminants);
-  std::vector<std::string> sentences = {
-      fmt::format("Assigned {} of {} to {}{}", with_commas(errors.size()),
-                  counted(peaks.rows(), "peak"), counted(compounds.rows(), "compound"), limit)};
-  if (!errors.empty()) {
-    result.state("rms_error_ppm", root_mean_square(errors));
-    sentences.back() += fmt::format("; RMS error {:.2f} ppm", root_mean_square(errors));
-  }
-  sentences.back() += '.';
-  if (contaminants > 0) {
-    sentences.push_back(
-        fmt::format("Common contaminants account for {}.", counted(contaminants, "formula")));
-  }
-  if (has_list) {
-    const std::size_t named = filled(compounds.texts("name"));
-    result.state("named", named);
-    sentences.push_back(fmt::format("The list has names for {}; any isomer would fit as well.",
-                                    counted(named, "formula")));
-  }
-  result.summary.insert(result.summary.begin(), sentences.begin(), sentences.end());
 }
 
 }  // namespace
@@ -356,7 +249,7 @@ Result assign_metabolome(const Request& request, const Progress& progress) {
   result.set("ions", ions_text(found.assignments.ions), origin_of(request, "ions"));
   if (!constraints) {
     result.set("fdr", fmt::format("{}", job.fdr), origin_of(request, "fdr"));
-    note_calibration(found, job, result);
+    note_calibration(found, job.options, job.fdr, result);
     note_error_rate(found, job.fdr, result);
     note_decoys(found, job.fdr, result);
     list_best_formulas(found.peaks, found.assignments, result);
@@ -364,8 +257,8 @@ Result assign_metabolome(const Request& request, const Progress& progress) {
   std::vector<Table> tables = {
       peak_table(found, job.list, job.fdr), compound_table(found, job.list, job.fdr),
       pattern_table(found, job.fdr), candidate_table(found.peaks, found.assignments)};
-  summarise(tables[0], tables[1], constraints ? "" : fmt::format(" at q <= {:g}", job.fdr),
-            !job.list.empty(), result);
+  note_compounds(tables[0], tables[1], constraints ? "" : fmt::format(" at q <= {:g}", job.fdr),
+                 !job.list.empty(), result);
   if (request.flag("per-compound")) std::swap(tables[0], tables[1]);
   result.tables.insert(result.tables.begin(), std::make_move_iterator(tables.begin()),
                        std::make_move_iterator(tables.end()));
@@ -379,7 +272,7 @@ Result calibrate_metabolome(const Request& request, const Progress& progress) {
   const Identified found =
       naming_input(request, [&] { return identify(job.spectra, job.options, progress); });
   result.set("ions", ions_text(found.assignments.ions), origin_of(request, "ions"));
-  note_calibration(found, job, result);
+  note_calibration(found, job.options, job.fdr, result);
   Table peaks{.name = "peaks"};
   peaks.add("mz", found.peaks.mz, Kind::mz).add("intensity", found.peaks.intensity, Kind::exact);
   peaks.add("mz_calibrated", found.assignments.mz_calibrated, Kind::mz);

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "base/column_of.h"
 #include "base/text.h"
 #include "chem/isotopologues.h"
 #include "metabolome/contaminants.h"
@@ -16,16 +17,10 @@ namespace {
 /// Adds a column with a cell for each of `rows`.
 template <class Rows, class Cell>
 void add_column(Table& table, std::string name, Kind kind, const Rows& rows, const Cell& cell) {
-  using Value = decltype(cell(*std::begin(rows)));
-  if constexpr (std::is_arithmetic_v<Value>) {
-    std::vector<double> values;
-    values.reserve(std::size(rows));
-    for (const auto& row : rows) values.push_back(cell(row));
+  auto values = column_of(rows, cell);
+  if constexpr (std::is_same_v<decltype(values), std::vector<double>>) {
     table.add(std::move(name), std::move(values), kind);
   } else {
-    std::vector<std::string> values;
-    values.reserve(std::size(rows));
-    for (const auto& row : rows) values.emplace_back(cell(row));
     table.add(std::move(name), std::move(values));
   }
 }

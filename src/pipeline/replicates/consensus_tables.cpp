@@ -4,16 +4,10 @@
 #include <cmath>
 #include <functional>
 
+#include "base/column_of.h"
+
 namespace penning {
 namespace {
-
-template <class Rows, class Get>
-std::vector<double> column_of(const Rows& rows, const Get& get) {
-  std::vector<double> values;
-  values.reserve(rows.size());
-  for (const auto& row : rows) values.push_back(std::invoke(get, row));
-  return values;
-}
 
 const char* reason(Verdict verdict) {
   if (verdict == Verdict::too_few) return "few replicates";

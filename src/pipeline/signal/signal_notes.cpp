@@ -7,6 +7,7 @@
 #include <map>
 #include <numbers>
 
+#include "base/column_of.h"
 #include "base/text.h"
 #include "stats/robust.h"
 
@@ -29,15 +30,6 @@ void keep(std::string name, std::string column, const ft::Curve& curve, Result& 
   Table table{.name = std::move(name)};
   table.add("mz", curve.mz, Kind::mz).add(std::move(column), curve.values);
   keep(std::move(table), notes);
-}
-
-template <class Row, class Member>
-auto column_of(const std::vector<Row>& rows, Member Row::* member) {
-  constexpr bool is_text = std::is_same_v<Member, std::string_view>;
-  std::vector<std::conditional_t<is_text, std::string, double>> values;
-  values.reserve(rows.size());
-  for (const Row& row : rows) values.emplace_back(row.*member);
-  return values;
 }
 
 /// "side lobe 12, harmonic 3".

@@ -6,20 +6,13 @@
 #include <functional>
 #include <map>
 
+#include "base/column_of.h"
 #include "stats/robust.h"
 
 namespace penning {
 namespace {
 
 using namespace stitching;
-
-template <class Rows, class Get>
-std::vector<double> column(const Rows& rows, const Get& get) {
-  std::vector<double> values;
-  values.reserve(rows.size());
-  for (const auto& row : rows) values.push_back(std::invoke(get, row));
-  return values;
-}
 
 std::vector<double> from_one(std::size_t count) {
   std::vector<double> numbers(count);
@@ -29,7 +22,7 @@ std::vector<double> from_one(std::size_t count) {
 
 Table windows_table(const Stitched& stitched) {
   const auto& windows = stitched.windows;
-  const auto each = [&](double (*get)(const Window&)) { return column(windows, get); };
+  const auto each = [&](double (*get)(const Window&)) { return column_of(windows, get); };
   std::vector<std::string> names;
   names.reserve(windows.size());
   for (const Window& window : windows) names.push_back(window.name);
@@ -38,7 +31,7 @@ Table windows_table(const Stitched& stitched) {
       .add("source", std::move(names))
       .add("mz_low", each([](const Window& w) { return w.range.low; }))
       .add("mz_high", each([](const Window& w) { return w.range.high; }))
-      .add("replicates", column(windows, &Window::replicates), Kind::integer)
+      .add("replicates", column_of(windows, &Window::replicates), Kind::integer)
       .add("peaks", each([](const Window& w) { return 1.0 * w.peaks.size(); }), Kind::integer)
       .add("shift_low_ppm", each([](const Window& w) { return w.shift_ppm(w.range.low); }))
       .add("shift_ppm", each([](const Window& w) { return w.shift_ppm(centre(w.range)); }))
@@ -50,15 +43,15 @@ Table windows_table(const Stitched& stitched) {
 Table seams_table(std::span<const Seam> seams) {
   Table table{.name = "stitch_seams"};
   table.add("segment", from_one(seams.size()), Kind::integer)
-      .add("mz", column(seams, &Seam::mz))
-      .add("overlap", column(seams, &Seam::overlap))
-      .add("gap", column(seams, &Seam::is_gap), Kind::integer)
-      .add("shared", column(seams, &Seam::shared), Kind::integer)
-      .add("homologues", column(seams, &Seam::homologues), Kind::integer)
-      .add("step_before_ppm", column(seams, &Seam::step_before_ppm))
-      .add("step_after_ppm", column(seams, &Seam::step_after_ppm))
-      .add("ratio_before", column(seams, &Seam::ratio_before))
-      .add("ratio_after", column(seams, &Seam::ratio_after));
+      .add("mz", column_of(seams, &Seam::mz))
+      .add("overlap", column_of(seams, &Seam::overlap))
+      .add("gap", column_of(seams, &Seam::is_gap), Kind::integer)
+      .add("shared", column_of(seams, &Seam::shared), Kind::integer)
+      .add("homologues", column_of(seams, &Seam::homologues), Kind::integer)
+      .add("step_before_ppm", column_of(seams, &Seam::step_before_ppm))
+      .add("step_after_ppm", column_of(seams, &Seam::step_after_ppm))
+      .add("ratio_before", column_of(seams, &Seam::ratio_before))
+      .add("ratio_after", column_of(seams, &Seam::ratio_after));
   return table;
 }
 
@@ -117,8 +110,8 @@ Table rejected_table(std::span<const RejectedPeak> rejected) {
     reasons.emplace_back(peak.reason);
   }
   Table table{.name = "stitch_rejected"};
-  table.add("mz", column(rejected, &RejectedPeak::mz), Kind::mz)
-      .add("intensity", column(rejected, &RejectedPeak::intensity), Kind::exact)
+  table.add("mz", column_of(rejected, &RejectedPeak::mz), Kind::mz)
+      .add("intensity", column_of(rejected, &RejectedPeak::intensity), Kind::exact)
       .add("source", std::move(sources))
       .add("reason", std::move(reasons));
   return table.select(sort_order(table.numbers("mz")));

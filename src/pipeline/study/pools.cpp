@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "base/text.h"
-#include "pipeline/study/side_by_side.h"
+#include "pipeline/study/long_tasks.h"
 #include "study/lending.h"
 
 namespace penning {
@@ -79,7 +79,7 @@ std::vector<Table> find_loans(const Study& study, std::span<const SampleRun> run
   std::vector<Table> loans(runs.size());
   if (study.request.flag("no-lending")) return loans;
   const std::vector<Members> pools = make_pools(study.sheet, runs);
-  side_by_side(pools.size(), "lending", progress, [&](std::size_t p, const Progress& part) {
+  run_long_tasks(pools.size(), "lending", progress, [&](std::size_t p, const Progress& part) {
     std::vector<std::string> parts = {"lend"};
     for (const std::size_t s : pools[p]) parts.push_back(runs[s].job->key);
     const std::string key = cache_key(parts);

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "pipeline/inputs.h"
-#include "pipeline/study/side_by_side.h"
+#include "pipeline/study/long_tasks.h"
 
 namespace penning {
 namespace {
@@ -28,7 +28,7 @@ void collect_hashes(const Job& job, std::map<std::filesystem::path, std::string>
 std::vector<SampleRun> run_samples(const Study& study, const Cache& cache,
                                    const Progress& progress) {
   std::vector<SampleRun> runs(study.sheet.samples.size());
-  side_by_side(runs.size(), "samples", progress, [&](std::size_t sample, const Progress& part) {
+  run_long_tasks(runs.size(), "samples", progress, [&](std::size_t sample, const Progress& part) {
     SampleRun& run = runs[sample];
     try {
       run.job = plan_sample(study, sample, cache);

@@ -6,7 +6,7 @@
 
 #include "base/error.h"
 #include "base/text.h"
-#include "pipeline/figure/samples.h"
+#include "pipeline/figure/comparison.h"
 #include "pipeline/inputs.h"
 #include "pipeline/settings_file.h"
 #include "pipeline/signal/signal_input.h"

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "base/parallel.h"
-#include "pipeline/figure/samples.h"
+#include "pipeline/figure/comparison.h"
 #include "study/blanks.h"
 #include "study/lending.h"
 

@@ -1,5 +1,5 @@
 // Builds a chain of steps for the chosen files, and runs it.
-import type { Link, Step } from "../api";
+import { get, type Link, type Step } from "../api";
 import { commandBox, commandLine } from "../command";
 import { button, fill, h, select, type Child, type Choice } from "../dom";
 import { applicable, optionsForm, wordsField } from "../form";
@@ -32,10 +32,20 @@ function newLink(name: string): Link {
   };
 }
 
-function firstStep(files: string[]): string {
+/** Whether the files are one sample sheet or study file. Any fault in it is told when it is run. */
+async function isStudy(files: string[]): Promise<boolean> {
+  if (files.length !== 1 || findEntry(files[0])?.kind !== "data") return false;
+  if (files[0].endsWith(".toml")) return true;
+  return get<{ is_sheet: boolean }>("sheet", files[0]).then(
+    (reply) => reply.is_sheet,
+    () => false,
+  );
+}
+
+function firstStep(files: string[], study: boolean): string {
   const asked = here().view.step;
   if (findStep(asked)?.chainable) return asked;
-  if (files.length === 1 && files[0].endsWith(".toml")) return "run";
+  if (study) return "run";
   const results = files.length > 1 && files.every((file) => findEntry(file)?.kind === "result");
   return results ? "compare" : "assign";
 }
@@ -59,8 +69,11 @@ class ChainEditor {
   private readonly preview = h("div", { class: "grow" });
   private chain: Link[];
 
-  constructor(private readonly files: string[]) {
-    this.chain = [newLink(firstStep(files))];
+  constructor(
+    private readonly files: string[],
+    private readonly study: boolean,
+  ) {
+    this.chain = [newLink(firstStep(files, study))];
     this.draw();
   }
 
@@ -118,12 +131,8 @@ class ChainEditor {
   }
 
   private recipeButtons(): Child {
-    // One file may be a folder or a sample sheet, and so stand for several.
     const several =
-      this.files.length > 1 ||
-      this.files.some(
-        (file) => findEntry(file)?.kind === "folder" || /sheet|samples|study|\.toml$/i.test(file),
-      );
+      this.study || this.files.length > 1 || findEntry(this.files[0])?.kind === "folder";
     const current = this.chain.map(({ name }) => name).join();
     return recipes
       .filter((recipe) => (several || !recipe.several) && recipe.steps.every(findStep))
@@ -172,4 +181,6 @@ class ChainEditor {
   }
 }
 
-export const processPage = (files: string[]): HTMLElement => new ChainEditor(files).element;
+export async function processPage(files: string[]): Promise<HTMLElement> {
+  return new ChainEditor(files, await isStudy(files)).element;
+}

@@ -1,4 +1,4 @@
-#include "pipeline/study/side_by_side.h"
+#include "pipeline/study/long_tasks.h"
 
 #include <tbb/task_arena.h>
 
@@ -9,8 +9,8 @@
 
 namespace penning {
 
-void side_by_side(std::size_t count, std::string_view stage, const Progress& progress,
-                  const std::function<void(std::size_t, const Progress&)>& work) {
+void run_long_tasks(std::size_t count, std::string_view stage, const Progress& progress,
+                    const std::function<void(std::size_t, const Progress&)>& work) {
   struct Stopped {};
   const std::thread::id caller = std::this_thread::get_id();
   std::atomic<std::size_t> done = 0;
