@@ -1,7 +1,8 @@
 JOBS ?= $(shell nproc)
 
 .PHONY: all configure demo deb wheel test test-app test-workflow test-packages sanitize \
-	sanitize-threads sanitize-parsers fuzz lint format bench clean
+	sanitize-threads sanitize-parsers configure-sanitize configure-sanitize-threads fuzz lint format \
+	bench clean
 
 all: configure
 	cmake --build --preset release -j $(JOBS) --target penning penning_library
@@ -39,26 +40,19 @@ test-workflow: all
 test-packages: deb wheel
 	scripts/test-packages
 
-sanitize sanitize-threads:
-	scripts/install-packages build
-	scripts/install-packages test
-	scripts/install-packages sanitize
-	cmake --preset $@ --log-level=WARNING >/dev/null
+configure-sanitize configure-sanitize-threads:
+	for group in build test sanitize; do scripts/install-packages $$group || exit; done
+	cmake --preset $(@:configure-%=%) --log-level=WARNING >/dev/null
+
+sanitize sanitize-threads: %: configure-%
 	cmake --build --preset $@ -j $(JOBS)
 	ctest --preset $@ -j $(JOBS) -E "$$(grep -v '^#' tests/sanitize/slow.txt | paste -sd '|')"
 
-sanitize-parsers:
-	scripts/install-packages build
-	scripts/install-packages test
-	scripts/install-packages sanitize
-	cmake --preset sanitize --log-level=WARNING >/dev/null
+sanitize-parsers: configure-sanitize
 	cmake --build --preset sanitize -j $(JOBS) --target test_base test_chem test_io
 	for layer in base chem io; do build-sanitize/tests/test_$$layer --gtest_brief=1 || exit; done
 
-fuzz:
-	scripts/install-packages build
-	scripts/install-packages sanitize
-	cmake --preset sanitize --log-level=WARNING >/dev/null
+fuzz: configure-sanitize
 	cmake --build --preset sanitize -j $(JOBS) --target fuzz
 	tests/fuzz/run
 

@@ -34,7 +34,7 @@ struct Assigned {
   double offset_ppm = 0;  // the median error of the tall peaks as they came, if locked
   std::optional<AxisFault> axis_fault;  // mended, if locked
   double tolerance_ppm = 0;
-  double carbon13_presence = 0;
+  double carbon13_presence = no_value;
   DecoyCheck decoys;
 };
 

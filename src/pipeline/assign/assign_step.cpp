@@ -2,7 +2,6 @@
 #include <fmt/core.h>
 
 #include "assign/assign.h"
-#include "assign/crowded_limits.h"
 #include "base/error.h"
 #include "pipeline/assign/assignment_notes.h"
 #include "pipeline/assign/calibration_notes.h"
@@ -32,15 +31,7 @@ Result assign_mixture(const Request& request, const Progress& progress) {
                         .coelution = coelution_evidence(result)};
   if (request.flag("no-calibrate")) options.model = CalibrationModel::none;
   if (request.flag("no-decoys")) options.extent = Extent::assignment;
-  const Assigned assigned = search.user_elements
-                                ? assign(peaks, options, progress)
-                                : assign_with_room_for_nitrogen(peaks, options, progress);
-  if (const std::string elements = options.space.elements.text();
-      elements != search.space.elements.text()) {
-    result.set("elements", elements, Origin::learnt);
-    result.summary.push_back("The sample is rich in nitrogen, so the search was widened to " +
-                             elements + " (--elements).");
-  }
+  const Assigned assigned = assign_in_search(peaks, search, options, result, progress);
 
   const double fdr = request.number("fdr").value_or(default_fdr);
   result.set("fdr", fmt::format("{}", fdr), request.text("fdr") ? Origin::user : Origin::preset);
@@ -90,7 +81,8 @@ Step assign_step() {
       {.name = "no-calibrate", .type = OptionType::flag, .help = "Leave the m/z as they are."});
   step.options.push_back({.name = "no-decoys",
                           .type = OptionType::flag,
-                          .help = "Save time by not checking the error rate with decoys."});
+                          .help = "Save time by skipping the decoy check, and with it the guard "
+                                  "against a search that does not suit the sample."});
   step.options.push_back({.name = "method",
                           .type = OptionType::choice,
                           .help = "How formulas are chosen; posterior by default. Payne's "

@@ -36,8 +36,11 @@ Accepted tally(const PeakList& peaks, const Assignments& assignments, double fdr
   return accepted;
 }
 
-void describe_shares(const PeakList& peaks, const Assignments& assignments,
-                     const Accepted& accepted, double fdr, Result& result) {
+void add_tables_and_shares(const PeakList& peaks, const Assignments& assignments,
+                           const Accepted& accepted, double fdr, Result& result) {
+  result.tables.insert(result.tables.begin(), candidate_table(peaks, assignments));
+  result.tables.insert(result.tables.begin(), assignment_table(peaks, assignments, fdr));
+
   std::vector<double> errors;
   for (std::size_t i = 0; i < peaks.size(); ++i) {
     if (const Explanation* best = assignments.peaks[i].accepted(fdr)) {
@@ -167,10 +170,7 @@ void list_best_formulas(const PeakList& peaks, const Assignments& assignments, R
 
 void add_assignment_tables(const PeakList& peaks, const Assignments& assignments, double fdr,
                            Result& result) {
-  result.tables.insert(result.tables.begin(), candidate_table(peaks, assignments));
-  result.tables.insert(result.tables.begin(), assignment_table(peaks, assignments, fdr));
-
-  describe_shares(peaks, assignments, tally(peaks, assignments, fdr), fdr, result);
+  add_tables_and_shares(peaks, assignments, tally(peaks, assignments, fdr), fdr, result);
 }
 
 void check_element_limits(const Assignments& assignments, const ElementLimits& limits,
@@ -186,8 +186,8 @@ void check_element_limits(const Assignments& assignments, const ElementLimits& l
 void describe_assignments(const PeakList& peaks, const Assigned& assigned, double fdr,
                           Result& result) {
   const Assignments& assignments = assigned.assignments;
-  add_assignment_tables(peaks, assignments, fdr, result);
   const Accepted accepted = tally(peaks, assignments, fdr);
+  add_tables_and_shares(peaks, assignments, accepted, fdr, result);
   describe_error_rate(accepted, fdr, result);
   if (accepted.peaks == 0) {
     result.warnings.push_back("Nothing was assigned: " + why_nothing(assigned));

@@ -72,8 +72,10 @@ Calibration on_own_formulas(const Request& request, const PeakList& peaks,
                             std::optional<CalibrationModel> model, Result& result,
                             const Progress& progress) {
   const SearchSettings search = resolve_search_for(peaks, request, result);
-  const AssignOptions options{search.space, search.tolerance_ppm, model, Extent::calibration};
-  Assigned assigned = assign(peaks, options, progress);
+  // Only an assignment shows whether the preset's limits suit the sample.
+  AssignOptions options{search.space, search.tolerance_ppm, model,
+                        search.user_elements ? Extent::calibration : Extent::decoy_check};
+  Assigned assigned = assign_in_search(peaks, search, options, result, progress);
   describe_self_calibration(peaks, assigned, options, result);
   return std::move(assigned.calibration);
 }

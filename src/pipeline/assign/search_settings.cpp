@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "assign/chloride.h"
+#include "assign/crowded_limits.h"
 #include "base/error.h"
 
 namespace penning {
@@ -127,11 +128,23 @@ SearchSettings resolve_search_for(const PeakList& peaks, const Request& request,
     notes.set("ions", ions_text(settings.space.ions), Origin::learnt);
     notes.summary.push_back(
         fmt::format("Of the tall peaks {:.0f}% have chlorine, so [M+Cl]- is searched too (--ions). "
-                    "If the molecules "
-                    "themselves are chlorinated, add Cl to --elements.",
+                    "If the molecules themselves are chlorinated, add Cl to --elements.",
                     100 * share));
   }
   return settings;
+}
+
+Assigned assign_in_search(const PeakList& peaks, const SearchSettings& search,
+                          AssignOptions& options, Result& notes, const Progress& progress) {
+  if (search.user_elements) return assign(peaks, options, progress);
+  Assigned assigned = assign_with_room_for_nitrogen(peaks, options, progress);
+  if (const std::string elements = options.space.elements.text();
+      elements != search.space.elements.text()) {
+    notes.set("elements", elements, Origin::learnt);
+    notes.summary.push_back("The sample is rich in nitrogen, so the search was widened to " +
+                            elements + " (--elements).");
+  }
+  return assigned;
 }
 
 }  // namespace penning

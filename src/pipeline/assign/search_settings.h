@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "assign/search_space.h"
+#include "assign/assign.h"
 #include "base/result.h"
 #include "pipeline/option.h"
 #include "pipeline/request.h"
@@ -32,5 +32,9 @@ SearchSettings resolve_search(const Request& request, std::optional<Polarity> fi
 
 /// As `resolve_search`, and adds chloride adducts to the preset's ions if the list is rich in them.
 SearchSettings resolve_search_for(const PeakList& peaks, const Request& request, Result& notes);
+
+/// As `assign`, and widens the preset's limit on nitrogen in `options` if the sample crowds it.
+Assigned assign_in_search(const PeakList& peaks, const SearchSettings& search,
+                          AssignOptions& options, Result& notes, const Progress& progress);
 
 }  // namespace penning
