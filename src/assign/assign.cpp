@@ -36,13 +36,41 @@ Lattice lattice_for(const PeakList& peaks, const SearchSpace& space) {
   return lattice;
 }
 
+struct LockedAxis {
+  std::optional<AxisFault> fault;
+  std::optional<Lock> lock;  // with a fault, that of the mended axis
+};
+
+/// Mends the m/z of `peaks` if their axis is far off and locks once mended.
+LockedAxis lock_axis(PeakList& peaks, const Lattice& lattice, bool may_mend) {
+  const auto fault = find_axis_fault(gather(peaks.mz, locally_tallest(peaks, 1000)));
+  if (!fault) return {.lock = lock_on_lattice(peaks, lattice)};
+  if (!fault->mendable()) return {.fault = fault};
+
+  PeakList mended = peaks;
+  for (double& mz : mended.mz) mz = fault->mend(mz);
+  keep_order(peaks.mz, mended.mz);
+  const auto lock = lock_on_lattice(mended, lattice);
+  if (fault->slight()) {
+    // Mending flattens the curve, which flatters its lock even on a ridge of wrong formulas.
+    constexpr double margin = 1.6;
+    const auto as_read = lock_on_lattice(peaks, lattice);
+    if (as_read && (!lock || margin * as_read->log_evidence > lock->log_evidence))
+      return {.lock = as_read};
+  }
+  if (!lock || !may_mend) return {.fault = fault};
+  peaks = std::move(mended);
+  return {fault, lock};
+}
+
 /// Assigns and fits in turn, from the rough curve of the lock. Narrows `settings` to what is left.
 Calibration calibrate_on_formulas(const PeakList& peaks, const Lattice& lattice,
-                                  const IsotopePatterns& patterns, const Lock& lock,
+                                  const IsotopePatterns& patterns, Lock lock,
                                   const AssignOptions& options, PosteriorOptions& settings) {
   const std::vector<std::size_t> chosen = locally_tallest(
       peaks, std::clamp(peaks.size() / 2, fewest_calibration_peaks, most_calibration_peaks));
   const PeakList tall = select(peaks, chosen);
+  lock.extend(tall.mz);
   Calibration calibration{.mz = peaks.mz};
   if (options.model != CalibrationModel::none) {
     for (double& mz : calibration.mz) mz /= 1 + lock(mz) * 1e-6;
@@ -126,21 +154,15 @@ Assigned assign_distinct(PeakList peaks, const AssignOptions& options, const Pro
   progress("calibrating");
   const Lattice lattice = lattice_for(peaks, options.space);
   const IsotopePatterns patterns(lattice);
-  const std::vector<double> measured = peaks.mz;
 
-  Assigned result{.axis_fault = find_axis_fault(gather(peaks.mz, locally_tallest(peaks, 1000)))};
-  std::optional<Lock> lock;
-  if (!result.axis_fault) {
-    lock = lock_on_lattice(peaks, lattice);
-  } else if (options.model != CalibrationModel::none && result.axis_fault->mendable()) {
-    for (double& mz : peaks.mz) mz = result.axis_fault->mend(mz);
-    keep_order(measured, peaks.mz);
-    lock = lock_on_lattice(peaks, lattice);
-    if (!lock) peaks.mz = measured;
-  }
+  const auto [fault, lock] = lock_axis(peaks, lattice, options.model != CalibrationModel::none);
+  Assigned result{.axis_fault = fault};
   result.calibration.mz = peaks.mz;
   result.locked = lock.has_value();
-  if (lock) result.offset_ppm = median(lock->error_ppm);
+  if (lock) {
+    result.offset_ppm = median(lock->error_ppm);
+    result.lock_strength = lock->log_evidence / lock->peaks;
+  }
   // Unshifted, a list that is off would lock its neighbours onto wrong formulas.
   const bool usable = lock && (options.model != CalibrationModel::none ||
                                std::abs(result.offset_ppm) < 1 + 2 * lock->scatter_ppm);

@@ -31,7 +31,8 @@ struct Assigned {
   /// False if the tall peaks meet formulas on no error curve: the list is then left as it is,
   /// and each peak is judged alone.
   bool locked = false;
-  double offset_ppm = 0;  // the median error of the tall peaks as they came, if locked
+  double offset_ppm = 0;     // the median error of the tall peaks as they came, if locked
+  double lock_strength = 0;  // log evidence per tall peak: compares searches on one list
   std::optional<AxisFault> axis_fault;  // mended, if locked
   double tolerance_ppm = 0;
   double carbon13_presence = no_value;

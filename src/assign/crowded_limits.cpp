@@ -3,15 +3,6 @@
 #include <algorithm>
 
 namespace penning {
-namespace {
-
-bool nitrogen_is_crowded(const Assigned& assigned, const ElementLimits& limits) {
-  return std::ranges::any_of(
-      crowded_limits(assigned.assignments, limits),
-      [](const CrowdedLimit& limit) { return limit.range.element == elements::nitrogen(); });
-}
-
-}  // namespace
 
 std::vector<CrowdedLimit> crowded_limits(const Assignments& assignments,
                                          const ElementLimits& limits) {
@@ -36,22 +27,6 @@ std::vector<CrowdedLimit> crowded_limits(const Assignments& assignments,
     if (share >= crowded_share) crowded.push_back({range, share});
   }
   return crowded;
-}
-
-Assigned assign_with_room_for_nitrogen(const PeakList& peaks, AssignOptions& options,
-                                       const Progress& progress) {
-  constexpr int most_nitrogens = 10;
-  Assigned assigned = assign(peaks, options, progress);
-  if (!nitrogen_is_crowded(assigned, options.space.elements)) return assigned;
-  AssignOptions wider = options;
-  for (ElementRange& range : wider.space.elements.ranges) {
-    if (range.element == elements::nitrogen()) range.high = std::max(range.high, most_nitrogens);
-  }
-  Assigned again = assign(peaks, wider, progress);
-  if (!again.locked || again.decoys.overruled || nitrogen_is_crowded(again, wider.space.elements))
-    return assigned;
-  options = std::move(wider);
-  return again;
 }
 
 }  // namespace penning

@@ -33,7 +33,9 @@ class TallPeaks {
     }
   }
 
-  std::optional<Lock> lock() const { return find_lock(peaks_, lock_reach_ppm); }
+  std::optional<Lock> lock(std::span<const double> stepping_mz) const {
+    return find_lock(peaks_, lock_reach_ppm, stepping_mz);
+  }
 
   /// Heavy ions have rival ridges of simpler formulas: C15H4 is within 0.5 mDa of N12O. Light ions
   /// have not, and a sample's make-up changes only slowly with mass.
@@ -110,11 +112,12 @@ std::vector<std::size_t> locally_tallest(const PeakList& peaks, std::size_t coun
 std::optional<Lock> lock_on_lattice(const PeakList& peaks, const Lattice& lattice) {
   // A list that is mostly noise locks only on its few tallest peaks.
   const std::size_t usual = std::clamp<std::size_t>(peaks.size() / 6, 150, 800);
+  const std::vector<double> stepping_mz = gather(peaks.mz, locally_tallest(peaks, usual));
   for (const std::size_t count : {usual, usual / 5}) {
     TallPeaks tall(gather(peaks.mz, locally_tallest(peaks, count)), lattice);
-    if (auto lock = tall.lock()) {
+    if (auto lock = tall.lock(stepping_mz)) {
       tall.favour_make_up_of_light_ions(*lock);
-      return tall.lock().value_or(*lock);
+      return tall.lock(stepping_mz).value_or(*lock);
     }
     if (count >= peaks.size() && peaks.size() <= usual / 5) break;
   }

@@ -73,9 +73,13 @@ TEST(RealSpectra, FulvicAcidGetsTheFormulasOfCoreMS) {
   EXPECT_EQ(formula_at(result, 569.09715), "C24H26O14S");
 }
 
-TEST(RealSpectra, TallPeaksOfA21TeslaListAreExplainedToSixtyPpb) {
-  SKIP_WITHOUT_DATA();
-  const Table peaks = run("assign", data_path("nom/srfa-21t.pks"), {{"preset", "nom"}}).tables[0];
+struct TallPeaks {
+  double explained = 0;  // of their intensity
+  double rms_ppm = 0;
+};
+
+TallPeaks above_snr_20(std::string_view file) {
+  const Table peaks = run("assign", data_path(file), {{"preset", "nom"}}).tables[0];
   double total = 0;
   double explained = 0;
   std::vector<double> errors;
@@ -86,8 +90,21 @@ TEST(RealSpectra, TallPeaksOfA21TeslaListAreExplainedToSixtyPpb) {
     explained += peaks.numbers("intensity")[i];
     errors.push_back(peaks.numbers("error_ppm")[i]);
   }
-  EXPECT_GT(explained / total, 0.95);
-  EXPECT_LT(root_mean_square(errors), 0.06);
+  return {explained / total, root_mean_square(errors)};
+}
+
+TEST(RealSpectra, TallPeaksOfA21TeslaListAreExplainedToSixtyPpb) {
+  SKIP_WITHOUT_DATA();
+  const auto [explained, rms_ppm] = above_snr_20("nom/srfa-21t.pks");
+  EXPECT_GT(explained, 0.95);
+  EXPECT_LT(rms_ppm, 0.06);
+}
+
+TEST(RealSpectra, TallPeaksWithSplitTopsAreExplained) {
+  SKIP_WITHOUT_DATA();
+  const auto [explained, rms_ppm] = above_snr_20("nom/srfa-uncalibrated.csv");
+  EXPECT_GT(explained, 0.95);
+  EXPECT_LT(rms_ppm, 0.6);
 }
 
 TEST(RealSpectra, PetroleumGetsTheVendorsPlausibleFormulas) {
@@ -125,11 +142,59 @@ TEST(RealSpectra, HeavyTholinsAreNotCalibratedOntoSimplerFormulas) {
   EXPECT_THAT(result.warnings, Contains(HasSubstr("have O3, the most that is searched")));
 }
 
+TEST(RealSpectra, TholinsAreRecognisedUnderEitherPreset) {
+  SKIP_WITHOUT_DATA();
+  for (const auto& [file, preset] :
+       {std::pair{"tholins/fresh-1.csv", "nom"}, {"tholins/36-months-3.csv", "petroleum"}}) {
+    const Flags flags = {{"preset", preset}, {"polarity", "positive"}};
+    const auto [assigned, same] = agreement(run("assign", data_path(file), flags), file);
+    EXPECT_GT(assigned, 0.85) << file;
+    EXPECT_GT(same, 0.95) << file;
+  }
+}
+
 TEST(RealSpectra, TholinsAreNotPassedOffAsPetroleum) {
   SKIP_WITHOUT_DATA();
-  const Result result = run("assign", data_path("tholins/fresh-1.csv"), {{"preset", "petroleum"}});
+  const Flags flags = {{"preset", "petroleum"}, {"elements", "C1-200 H N0-4 O0-10 S0-3"}};
+  const Result result = run("assign", data_path("tholins/fresh-1.csv"), flags);
   EXPECT_LT(result.number("assigned_fraction").value(), 0.05);
-  EXPECT_THAT(result.warnings, Contains(HasSubstr("that the search lacks")));
+  EXPECT_THAT(result.warnings, Contains(HasSubstr("may not suit the sample")));
+}
+
+TEST(RealSpectra, CalibrateLeavesCalibratedTholinsWhereTheyAre) {
+  SKIP_WITHOUT_DATA();
+  const Table peaks =
+      run("calibrate", data_path("tholins/18-months-1.csv"), {{"polarity", "positive"}}).tables[0];
+  for (std::size_t i = 0; i < peaks.rows(); i += 100) {
+    ASSERT_NEAR(error_ppm(peaks.numbers("mz_calibrated")[i], peaks.numbers("mz")[i]), 0, 0.5);
+  }
+}
+
+TEST(RealSpectra, AWavyOrStretchedAxisGetsTheSameFormulas) {
+  SKIP_WITHOUT_DATA();
+  const PeakList plain =
+      to_peak_list(run("convert", data_path("nom/srfa-uncalibrated.csv")).tables[0]);
+  const Scratch folder;
+  const auto formulas_with = [&](const std::function<double(double)>& ppm) {
+    PeakList peaks = plain;
+    for (double& mz : peaks.mz) mz *= 1 + 1e-6 * ppm(mz);
+    write_table(to_table(peaks), ".csv", folder / "bent.csv");
+    return run("assign", folder / "bent.csv").tables[0].texts("formula");
+  };
+  const auto expected = formulas_with([](double) { return 0; });
+  for (const auto& found : {formulas_with([](double mz) { return 2 * std::sin(mz / 32); }),
+                            formulas_with([](double mz) { return 3 * std::sin(mz / 70 + 1); }),
+                            formulas_with([](double mz) { return 40 + 0.02 * mz; })}) {
+    double both = 0;
+    double same = 0;
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      if (found[i].empty() || expected[i].empty()) continue;
+      both += 1;
+      same += found[i] == expected[i] ? 1 : 0;
+    }
+    EXPECT_GT(both / found.size(), 0.75);
+    EXPECT_GT(same / both, 0.95);
+  }
 }
 
 TEST(RealSpectra, ASoilGetsItsChlorideAdductsAndPeptides) {

@@ -80,7 +80,8 @@ void describe_self_calibration(const PeakList& peaks, const Assigned& assigned,
         "The m/z axis is badly wrong: CH2 steps, which are {:.4f}, read {:.4f} at m/z {:.0f} and "
         "{:.4f} at m/z {:.0f}. {} Check the instrument's calibration constants and export again.",
         ch2_mass, fault.step_at_low, fault.low_mz, fault.step_at_high, fault.high_mz,
-        assigned.locked ? "It has been recovered from the mass differences."
+        assigned.locked ? "It has been recovered from the mass differences, which cannot show a "
+                          "constant error: check a known ion."
                         : "It is not mended."));
   } else if (!assigned.locked && peaks.size() < enough_to_lock) {
     if (wanted) result.summary.emplace_back("Not calibrated: the list has too few peaks.");

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "assign/chloride.h"
-#include "assign/crowded_limits.h"
+#include "assign/nitrogen.h"
 #include "base/error.h"
 
 namespace penning {
@@ -141,7 +141,7 @@ Assigned assign_in_search(const PeakList& peaks, const SearchSettings& search,
   if (const std::string elements = options.space.elements.text();
       elements != search.space.elements.text()) {
     notes.set("elements", elements, Origin::learnt);
-    notes.summary.push_back("The sample is rich in nitrogen, so the search was widened to " +
+    notes.summary.push_back("The sample is rich in nitrogen, so the search was changed to " +
                             elements + " (--elements).");
   }
   return assigned;

@@ -33,7 +33,7 @@ SearchSettings resolve_search(const Request& request, std::optional<Polarity> fi
 /// As `resolve_search`, and adds chloride adducts to the preset's ions if the list is rich in them.
 SearchSettings resolve_search_for(const PeakList& peaks, const Request& request, Result& notes);
 
-/// As `assign`, and widens the preset's limit on nitrogen in `options` if the sample crowds it.
+/// As `assign`, and changes the preset's limits in `options` if the sample is rich in nitrogen.
 Assigned assign_in_search(const PeakList& peaks, const SearchSettings& search,
                           AssignOptions& options, Result& notes, const Progress& progress);
 
