@@ -22,11 +22,19 @@ struct Drift {
   /// How the shift grows with m/z: 0 if it is the same in ppm, 1 if it is the same in frequency.
   double growth = 0;
 
-  double ppm(std::size_t scan, double mz) const {
-    const double x = mz / reference_mz - 1;
-    return scans[scan][0] + x * (scans[scan][1] + x * scans[scan][2]);
-  }
-  double corrected(std::size_t scan, double mz) const { return mz * (1 - 1e-6 * ppm(scan, mz)); }
+  struct Correction {
+    Coefficients shift;
+    double per_reference;
+
+    double ppm(double mz) const {
+      const double x = mz * per_reference - 1;
+      return shift[0] + x * (shift[1] + x * shift[2]);
+    }
+    double operator()(double mz) const { return mz * (1 - 1e-6 * ppm(mz)); }
+  };
+  /// Takes one scan's shift out of an m/z.
+  Correction correction(std::size_t scan) const { return {scans[scan], 1 / reference_mz}; }
+  double ppm(std::size_t scan, double mz) const { return correction(scan).ppm(mz); }
 };
 
 /// Repeated sightings of ions, whose true m/z is unknown but does not change.

@@ -1,40 +1,75 @@
 // Least squares for the scans' shifts, with every ion's own m/z as a further unknown.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <span>
 #include <vector>
 
-#include "stats/spline.h"
+#include "stats/least_squares.h"
 #include "trace/drift.h"
 
 namespace penning {
 
-/// One additive part of the shift: a sum of terms for each scan, times a polynomial in m/z.
-struct DriftEffect {
-  std::size_t unknowns = 0;
-  std::size_t terms_per_scan = 0;
-  std::vector<LeastSquares::Term> terms;  // scan after scan
-  Drift::Coefficients shape{};
-  double sd = 1;  // ppm: the prior on each unknown
+/// A shift is the sum of three shapes in x = m/z / reference - 1: 1 + growth x, x and x².
+using Shapes = std::array<double, 3>;
 
-  std::span<const LeastSquares::Term> of(std::size_t scan) const {
-    return std::span(terms).subspan(scan * terms_per_scan, terms_per_scan);
+/// Each shape's size in a scan is a sum of curves through the run, and a part of the scan's own.
+/// So the unknowns are one `Shapes` for each curve, and then one for each scan.
+struct DriftModel {
+  using Terms = std::array<LeastSquares::Term, 9>;
+
+  double reference_mz;
+  double growth;
+  std::size_t curves;
+  std::vector<Terms> scans;  // the curves that are not zero there
+
+  std::size_t unknowns() const { return curves + scans.size(); }
+  /// For each scan.
+  std::vector<Shapes> sizes(std::span<const Shapes> values) const;
+};
+
+/// The normal equations that one half of the ions gives.
+class DriftEquations {
+ public:
+  /// The products of two shapes: 00, 01, 11, 02, 12 and 22.
+  using Block = std::array<double, 6>;
+
+  DriftEquations(const DriftModel& model, const Sightings& sightings, bool first_half);
+
+  /// The matrix for the scans' sizes, times these, and the right-hand side for them.
+  std::vector<Shapes> times(std::span<const Shapes> sizes) const;
+  const std::vector<Shapes>& right() const { return right_; }
+
+  /// Parts of the matrix for the unknowns: a scan's diagonal, and that of two curves with a >= b.
+  const Block& of_scan(std::size_t scan) const { return scan_blocks_[scan]; }
+  const Block& of_curves(std::size_t a, std::size_t b) const {
+    return curve_blocks_[a * curves_ + b];
   }
+  /// 1 / the variance of an unknown, were the others known.
+  double information(std::size_t unknown, std::size_t shape) const;
+
+ private:
+  struct Ion {
+    Shapes shapes;
+    double weight;
+    std::span<const Sightings::Sighting> seen;
+  };
+  void add_scan_blocks();
+  void add_curve_blocks(const DriftModel& model);
+
+  std::size_t curves_;
+  std::vector<Ion> ions_;
+  std::vector<Shapes> right_;
+  std::vector<Block> moments_;  // of each scan, were the ions' m/z known
+  std::vector<Block> scan_blocks_;
+  std::vector<Block> curve_blocks_;
 };
 
-struct EffectFit {
-  std::vector<double> values;
-  std::vector<double> information;  // 1 / variance of each value, were the others known
-};
-
-/// One fit for each effect.
-std::vector<EffectFit> solve_drift(std::span<const DriftEffect> effects,
-                                   std::span<const Sightings::Ion> ions,
-                                   std::span<const Sightings::Sighting> sightings,
-                                   double reference_mz);
-
-std::vector<Drift::Coefficients> scan_shifts(std::span<const DriftEffect> effects,
-                                             std::span<const EffectFit> fits, std::size_t scans);
+/// The unknowns, given a prior standard deviation for each; 0 rules one out. A scan has no x² of
+/// its own.
+std::vector<Shapes> solve_drift(const DriftModel& model,
+                                std::span<const DriftEquations* const> equations,
+                                std::span<const Shapes> priors);
 
 }  // namespace penning

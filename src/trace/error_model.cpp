@@ -20,6 +20,7 @@ double median_scale(std::vector<double> residuals) {
 /// Fits a Gaussian on a level background, starting from a neighbouring bin's width.
 double core_scale(std::span<const double> residuals, double start) {
   constexpr int rounds = 12;
+  constexpr double settled = 0.002;
   constexpr double least_share = 0.25;  // below which the bin is noise, and tells nothing
   const double window = 10 * start;
   double scale = start;
@@ -39,8 +40,10 @@ double core_scale(std::span<const double> residuals, double start) {
       squares += weight * residual * residual;
     }
     if (inliers < fewest_residuals) return start;
+    const double before = scale;
     share = std::min(inliers / count, 0.995);
     scale = std::clamp(std::sqrt(squares / inliers), least_scale, window / 3);
+    if (round > 0 && std::abs(scale - before) < settled * scale && share > 2 * least_share) break;
   }
   return share < least_share ? start : scale;
 }
@@ -63,6 +66,7 @@ ScaleCurve::ScaleCurve(std::span<const double> keys, std::span<const double> res
     centres[bin] = std::log(keys[order[(begin + end) / 2]]);
     scales[bin] = core_scale(values, bin + 1 == bins ? median_scale(values) : scales[bin + 1]);
   }
+  largest_ = std::ranges::max(scales);
   for (std::uint32_t step = 0; step < steps; ++step) {
     const auto key = std::bit_cast<float>(step << dropped_bits | 1U << (dropped_bits - 1));
     if (!(key > 0) || !std::isfinite(key)) continue;

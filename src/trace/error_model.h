@@ -15,7 +15,7 @@ namespace penning {
 /// A standard deviation for each positive key, as a table that is quick enough for every point.
 class ScaleCurve {
  public:
-  explicit ScaleCurve(double constant = 1) : table_(steps, static_cast<float>(constant)) {}
+  explicit ScaleCurve(double constant = 1) : largest_(constant), table_(steps, largest_) {}
   /// The spread of the residuals' Gaussian core in bins of the key. Outliers may be the majority
   /// in all but the bin of the highest keys. `otherwise` stands where there are too few residuals.
   ScaleCurve(std::span<const double> keys, std::span<const double> residuals, std::size_t most_bins,
@@ -24,11 +24,13 @@ class ScaleCurve {
   float operator()(double key) const {
     return table_[std::bit_cast<std::uint32_t>(static_cast<float>(key)) >> dropped_bits];
   }
+  float largest() const { return largest_; }
 
  private:
   // A float's exponent and first three bits: eight steps to each doubling.
   static constexpr unsigned dropped_bits = 20;
   static constexpr std::size_t steps = std::size_t{1} << (32 - dropped_bits);
+  float largest_;
   std::vector<float> table_;
 };
 
@@ -51,13 +53,20 @@ class MassErrorModel {
   MassErrorModel(const MassResiduals& residuals, double rounding);
 
   float operator()(double mz, double intensity) const {
-    return std::max(
-        {by_intensity_(intensity) * by_mz_(mz), least_ppm, rounding_ppm_ / static_cast<float>(mz)});
+    return at_least_rounding(by_intensity_(intensity) * by_mz_(mz), mz);
+  }
+  /// For any intensity, and any m/z from this one up.
+  float widest(double mz) const {
+    return at_least_rounding(by_intensity_.largest() * by_mz_.largest(), mz);
   }
 
  private:
-  // About the rounding of a single-precision m/z.
-  static constexpr float least_ppm = 0.03F;
+  float at_least_rounding(float ppm, double mz) const {
+    constexpr float single_precision_ppm = 0.03F;
+    ppm = std::max(ppm, single_precision_ppm);
+    return rounding_ppm_ > 0 ? std::max(ppm, rounding_ppm_ / static_cast<float>(mz)) : ppm;
+  }
+
   ScaleCurve by_intensity_;
   ScaleCurve by_mz_;
   float rounding_ppm_;  // at m/z 1

@@ -5,8 +5,8 @@
 #include <map>
 #include <utility>
 
-#include "base/parallel.h"
 #include "stats/robust.h"
+#include "trace/mz_grid.h"
 
 namespace penning {
 namespace {
@@ -30,8 +30,13 @@ std::pair<double, double> distances(const Track& track, std::size_t scan) {
 bool share_scans(const Track& ion, const Track& track) {
   constexpr double chance_share = 0.25;  // a track may have picked up some noise
   std::size_t shared = 0;
-  for (const TracePoint& point : track) {
-    if (distances(ion, point.scan).first == 0) ++shared;
+  auto other = from_scan(ion, track.front().scan);
+  for (auto point = track.begin(); point != track.end() && other != ion.end();) {
+    if (other->scan > track.back().scan) break;
+    const std::uint32_t scan = std::min(point->scan, other->scan);
+    if (point->scan == other->scan) ++shared;
+    if (point->scan == scan) ++point;
+    if (other->scan == scan) ++other;
   }
   return shared > std::max(1.0, chance_share * std::min(ion.size(), track.size()));
 }
@@ -42,29 +47,42 @@ bool fills_hole(const Track& ion, const Track& track, std::size_t longest_gap) {
          distances(ion, track.back().scan).first <= near;
 }
 
-/// Of two points in one scan, the one nearer to `mz` stays.
-void absorb(Track& ion, const Track& points, double mz) {
-  const auto added = ion.insert(ion.end(), points.begin(), points.end());
-  std::ranges::inplace_merge(ion, added, {}, &TracePoint::scan);
-  std::size_t kept = 0;
-  for (const TracePoint& point : ion) {
-    if (kept == 0 || ion[kept - 1].scan != point.scan) {
-      ion[kept++] = point;
-    } else if (std::abs(point.mz - mz) < std::abs(ion[kept - 1].mz - mz)) {
-      ion[kept - 1] = point;
-    }
+/// Adds a point to the end of a track. Of two in one scan, the one nearer to `mz` stays.
+void add_nearer(Track& track, const TracePoint& point, double mz) {
+  if (track.empty() || track.back().scan != point.scan) {
+    track.push_back(point);
+  } else if (std::abs(point.mz - mz) < std::abs(track.back().mz - mz)) {
+    track.back() = point;
   }
-  ion.resize(kept);
+}
+
+void absorb(Track& ion, const Track& points, double mz) {
+  const auto place = from_scan(ion, points.front().scan);
+  if (place == ion.end() || place->scan > points.back().scan) {
+    ion.insert(place, points.begin(), points.end());
+    return;
+  }
+  Track merged;
+  merged.reserve(ion.size() + points.size());
+  auto old = ion.cbegin();
+  for (const TracePoint& point : points) {
+    const auto next =
+        std::find_if(old, ion.cend(), [&](auto& other) { return other.scan > point.scan; });
+    if (next != old) merged.insert(merged.end(), std::exchange(old, next), next);
+    add_nearer(merged, point, mz);
+  }
+  merged.insert(merged.end(), old, ion.cend());
+  ion = std::move(merged);
 }
 
 /// Takes the most precise tracks first. Each joins the nearest ion within `reach(track, centre)`
-/// ppm that `fits(ion, ion's centre, track, centre)`, or becomes one.
+/// ppm that `fits(ion, ion's centre, track, centre)`, or becomes one. They end up by m/z.
 template <class Reach, class Fits>
-std::vector<Track> join(std::vector<Track> tracks, const Reach& reach, const Fits& fits) {
-  std::vector<Centre> centres;
-  std::vector<double> variances;
-  variances.reserve(tracks.size());
-  for (const Track& track : tracks) variances.push_back(centres.emplace_back(track).variance);
+void join(std::vector<Track>& tracks, std::vector<Centre>& centres, const Reach& reach,
+          const Fits& fits) {
+  std::vector<double> variances(centres.size());
+  std::ranges::transform(centres, variances.begin(), &Centre::variance);
+  std::vector<Centre> grown = centres;
   std::multimap<double, std::size_t> ions;
   for (const std::size_t t : sort_order(variances)) {
     const double mz = centres[t].mz;
@@ -83,11 +101,16 @@ std::vector<Track> join(std::vector<Track> tracks, const Reach& reach, const Fit
       ions.emplace(mz, t);
     } else {
       absorb(tracks[best->second], std::exchange(tracks[t], {}), best->first);
+      grown[best->second].add(centres[t]);
     }
   }
   std::vector<Track> joined;
-  for (const auto& [mz, t] : ions) joined.push_back(std::move(tracks[t]));
-  return joined;
+  centres.clear();
+  for (const auto& [mz, t] : ions) {
+    joined.push_back(std::move(tracks[t]));
+    centres.push_back(grown[t]);
+  }
+  tracks = std::move(joined);
 }
 
 double typical_sd(const Track& track, const Centre& centre) {
@@ -117,7 +140,7 @@ double wander(std::span<const Track> tracks) {
 }
 
 bool is_like_neighbours(const Track& ion, const TracePoint& point) {
-  constexpr float factor = 3;
+  constexpr double factor = 3;
   const auto next = from_scan(ion, point.scan);
   if (next == ion.begin() || next == ion.end() || next->scan - std::prev(next)->scan > 4) {
     return false;
@@ -125,6 +148,30 @@ bool is_like_neighbours(const Track& ion, const TracePoint& point) {
   const auto [low, high] = std::minmax(next->intensity, std::prev(next)->intensity);
   return point.intensity > low / factor && point.intensity < high * factor;
 }
+
+/// Tells at a glance that a point is far from all of some m/z values, as most noise is.
+class Vicinity {
+ public:
+  Vicinity(std::span<const double> mz, double ppm)
+      : grid_(range_of(mz), cells_per_value * mz.size(), ppm), is_near_(grid_.size()) {
+    for (const double value : mz) {
+      const double reach = 1e-6 * ppm * std::abs(value);
+      std::fill(&is_near_[grid_.cell(value - reach)], &is_near_[grid_.cell(value + reach)] + 1, 1);
+    }
+  }
+
+  bool may_hold(double mz) const { return is_near_[grid_.cell(mz)] != 0; }
+
+ private:
+  static MzRange range_of(std::span<const double> mz) {
+    const auto [low, high] = std::ranges::minmax(mz);
+    return {std::max(low, 0.0), std::max(high, 0.0)};
+  }
+
+  static constexpr std::size_t cells_per_value = 128;
+  MzGrid grid_;
+  std::vector<std::uint8_t> is_near_;
+};
 
 }  // namespace
 
@@ -143,15 +190,15 @@ std::vector<Track> join_tracks(std::vector<Track> tracks, const Matching& matchi
     return matching.tolerance.value_or(
         std::hypot(same_ion_ppm, agreeing_errors * std::sqrt(variance)));
   };
-  auto ions = join(
-      std::move(tracks),
-      [&](auto&, const Centre& centre) { return agreement(2 * centre.variance); },
+  std::vector<Centre> centres(tracks.begin(), tracks.end());
+  join(
+      tracks, centres, [&](auto&, const Centre& centre) { return agreement(2 * centre.variance); },
       [&](auto&, const Centre& a, auto&, const Centre& b) {
         return std::abs(error_ppm(a.mz, b.mz)) <= agreement(a.variance + b.variance);
       });
-  if (matching.tolerance) return ions;
-  return join(
-      std::move(ions),
+  if (matching.tolerance) return tracks;
+  join(
+      tracks, centres,
       [&](const Track& track, const Centre& centre) {
         return std::max(hole_widening * match_deviations * typical_sd(track, centre), same_ion_ppm);
       },
@@ -159,32 +206,33 @@ std::vector<Track> join_tracks(std::vector<Track> tracks, const Matching& matchi
         return fills_hole(ion, track, matching.longest_gap) ||
                fills_hole(track, ion, matching.longest_gap);
       });
+  return tracks;
 }
 
-void adopt_strays(std::vector<Track>& ions, const Matching& matching) {
+void adopt_strays(std::vector<Track>& ions, std::span<const TracePoint> loose,
+                  const Matching& matching) {
   if (ions.empty()) return;
-  const Run& run = matching.run;
-  const Taken taken(run, ions);
   std::vector<double> mz;
   mz.reserve(ions.size());
   for (const Track& ion : ions) mz.push_back(Centre(ion).mz);
   std::vector<Track> strays(ions.size());
-  const auto deviations = [&](const TracePoint& point, std::size_t ion) {
-    return std::abs(error_ppm(point.mz, mz[ion])) /
-           matching.tolerance.value_or(match_deviations * point.sd);
+  const auto is_within = [&](const TracePoint& point, std::size_t ion, double tolerances) {
+    const double ppm = tolerances * matching.tolerance.value_or(match_deviations * point.sd);
+    return std::abs(point.mz - mz[ion]) <= 1e-6 * ppm * mz[ion];
   };
   const double widest = matching.tolerance ? 1 : hole_widening;
-  for (std::size_t scan = 0; scan < run.scans.size(); ++scan) {
-    for (std::size_t i = 0, ion = 0; i < run.scans[scan].mz.size(); ++i) {
-      if (taken(scan, i)) continue;
-      const TracePoint point = matching.point(scan, i);
-      while (ion + 1 < mz.size() && mz[ion + 1] - point.mz < point.mz - mz[ion]) ++ion;
-      if (deviations(point, ion) <= widest) strays[ion].push_back(point);
-    }
+  const Vicinity vicinity(mz, widest * matching.tolerance.value_or(
+                                           match_deviations * matching.errors.widest(mz.front())));
+  for (const TracePoint& point : loose) {
+    if (!vicinity.may_hold(point.mz)) continue;
+    const std::size_t ion = nearest(mz, point.mz);
+    if (is_within(point, ion, widest)) strays[ion].push_back(point);
   }
 
   const double near = 2.0 * (matching.longest_gap + 1);
-  const auto adopt = [&](std::size_t ion) {
+  for (std::size_t ion = 0; ion < ions.size(); ++ion) {
+    std::ranges::sort(strays[ion], {},
+                      [](auto& point) { return std::pair(point.scan, point.index); });
     // Each round reaches further, along a weak ion that comes and goes.
     constexpr int most_rounds = 8;
     for (int round = 0; round < most_rounds; ++round) {
@@ -192,15 +240,14 @@ void adopt_strays(std::vector<Track>& ions, const Matching& matching) {
       for (const TracePoint& point : strays[ion]) {
         const auto [after, before] = distances(ions[ion], point.scan);
         if (after == 0 || std::min(after, before) > near) continue;
-        if (deviations(point, ion) <= 1 || is_like_neighbours(ions[ion], point)) {
-          adopted.push_back(point);
+        if (is_within(point, ion, 1) || is_like_neighbours(ions[ion], point)) {
+          add_nearer(adopted, point, mz[ion]);
         }
       }
-      if (adopted.empty()) return;
+      if (adopted.empty()) break;
       absorb(ions[ion], adopted, mz[ion]);
     }
-  };
-  parallel_for(ions.size(), adopt, 64);
+  }
 }
 
 }  // namespace penning

@@ -16,6 +16,7 @@ std::vector<Track> join_tracks(std::vector<Track> tracks, const Matching& matchi
                                double same_ion_ppm);
 
 /// Gives the ions, which are sorted by m/z, the loose points that lie within or near them.
-void adopt_strays(std::vector<Track>& ions, const Matching& matching);
+void adopt_strays(std::vector<Track>& ions, std::span<const TracePoint> loose,
+                  const Matching& matching);
 
 }  // namespace penning

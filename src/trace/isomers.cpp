@@ -4,9 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "base/parallel.h"
 #include "stats/robust.h"
-#include "trace/smoothing.h"
 
 namespace penning {
 namespace {
@@ -28,15 +26,154 @@ constexpr double minor_over_limit = 3;
 constexpr double plateau_widths = 4;
 constexpr double highest_plateau = 5;  // times the median level
 
-/// The scatter of log intensity. A Gaussian peak's logarithm is a parabola, so its third
-/// differences are noise alone, however narrow the peak.
+struct Summit {
+  std::size_t cell;
+  double height;
+  std::size_t dip;    // the first lowest cell before the next summit
+  double valley = 0;  // the highest pass to taller ground; 0 for the tallest
+};
+
+/// Every local maximum. Their valleys come from a sweep from each side.
+std::vector<Summit> find_summits(std::span<const float> y) {
+  std::vector<Summit> summits;
+  for (std::size_t i = 0; i < y.size(); ++i) {
+    while (i + 1 < y.size() && y[i + 1] > y[i]) ++i;
+    Summit& summit = summits.emplace_back(Summit{i, y[i], i});
+    for (; i + 1 < y.size() && y[i + 1] <= y[i]; ++i) {
+      if (y[i + 1] < y[i]) summit.dip = i + 1;
+    }
+  }
+  std::vector<Summit> taller;  // each with the lowest ground between it and the one before
+  for (const bool forward : {true, false}) {
+    taller.clear();
+    for (std::size_t n = 0; n < summits.size(); ++n) {
+      const std::size_t k = forward ? n : summits.size() - 1 - n;
+      Summit& summit = summits[k];
+      double lowest = n == 0 ? summit.height : y[summits[forward ? k - 1 : k].dip];
+      // Of equal summits the first counts as the taller.
+      while (!taller.empty() && (forward ? taller.back().height < summit.height
+                                         : taller.back().height <= summit.height)) {
+        lowest = std::min(lowest, taller.back().valley);
+        taller.pop_back();
+      }
+      if (!taller.empty()) summit.valley = std::max(summit.valley, lowest);
+      taller.push_back({.height = summit.height, .valley = lowest});
+    }
+  }
+  return summits;
+}
+
+bool is_plateau(const IonSignal& signal, std::size_t cell, const Smoothing& smoothing) {
+  const auto& y = signal.smooth;
+  if (signal.background == 0 || y[cell] > highest_plateau * signal.middle) return false;
+  const auto is_low = [&](double value) { return value < y[cell] / 2; };
+  const auto after = std::find_if(y.begin() + cell, y.end(), is_low);
+  const auto before = std::find_if(y.rend() - cell, y.rend(), is_low);
+  return after - before.base() > plateau_widths * smoothing.peak_scans;
+}
+
+bool is_apex(const Summit& summit, double tallest, const IonSignal& signal,
+             const Smoothing& smoothing, const ScaleCurve& noise) {
+  const double height = summit.height;
+  if (height < least_over_background * signal.background) return false;
+  if (summit.valley > 0) {
+    const double over_limit = height < minor_share * tallest ? minor_over_limit : least_over_limit;
+    if (height < least_rise * summit.valley || height < least_share * tallest ||
+        height < over_limit * signal.limit) {
+      return false;
+    }
+    const double error = smoothing.noise_left * std::hypot(noise(height), noise(summit.valley));
+    if (std::log(height / summit.valley) < least_deviations * error) return false;
+  }
+  return !is_plateau(signal, summit.cell, smoothing);
+}
+
+/// The area before each cell, and then the whole.
+std::vector<double> running_areas(const IonSignal& signal, const ScanClock& clock) {
+  std::vector<double> areas(signal.raw.size() + 1);
+  double area = 0;
+  for (std::size_t i = 0; i < signal.raw.size(); ++i) {
+    areas[i + 1] = area += signal.raw[i] * clock.duration(signal.scans[i]);
+  }
+  return areas;
+}
+
+/// Cells from the apex to half height on one side, or 0 if the peak ends before that.
+double half_width(const IonSignal& signal, std::size_t apex, std::size_t end) {
+  const auto& y = signal.smooth;
+  const double half = (y[apex] + signal.background) / 2;
+  const int step = end > apex ? 1 : -1;
+  for (std::size_t i = apex, cells = 0; i != end; i += step, ++cells) {
+    if (y[i + step] < half) return cells + (y[i] - half) / (y[i] - y[i + step]);
+  }
+  return 0;
+}
+
+/// The peak at `apex`, which lies somewhere between two cells that are included.
+ElutionPeak measure(const IonSignal& signal, std::span<const double> areas, std::size_t apex,
+                    std::size_t low, std::size_t high, const Smoothing& smoothing,
+                    const ScanClock& clock) {
+  const auto& y = signal.smooth;
+  const double foot = std::max(signal.background, signal.blank * (1 + 1e-5));
+  std::size_t first = apex;
+  std::size_t last = apex;
+  while (first > low && y[first - 1] > foot) --first;
+  while (last < high && y[last + 1] > foot) ++last;
+  while (first < apex && signal.raw[first] == 0) ++first;
+  while (last > apex && signal.raw[last] == 0) --last;
+
+  double top = signal.scans[apex];
+  if (apex > 0 && apex + 1 < y.size()) {
+    top += 0.5 * (y[apex + 1] - y[apex - 1]) / (2.0 * y[apex] - y[apex - 1] - y[apex + 1]);
+  }
+  const double left = half_width(signal, apex, low);
+  const double right = half_width(signal, apex, high);
+  double cells = left > 0 && right > 0 ? left + right : 2 * (left + right);
+  cells = cells == 0 ? last - first + 1
+                     : std::sqrt(std::max(1.0, cells * cells - std::pow(smoothing.width, 2)));
+  float height = 0;
+  for (std::size_t i = first; i <= last; ++i) height = std::max(height, signal.raw[i]);
+  const double start = clock.at(signal.scans[first]);
+  const double end = clock.at(signal.scans[last]);
+  return {.apex = std::clamp(clock.at(top), start, end),
+          .start = start,
+          .end = end,
+          .width = clock.at(top + cells / 2) - clock.at(top - cells / 2),
+          .height = height,
+          .area = areas[last + 1] - areas[first]};
+}
+
+}  // namespace
+
+double typical_peak_scans(std::span<const Track> ions) {
+  std::vector<double> widths;
+  for (const Track& ion : ions) {
+    const auto top = std::ranges::max_element(ion, {}, &TracePoint::intensity);
+    const double lowest = std::ranges::min(ion, {}, &TracePoint::intensity).intensity;
+    // Shorter ones are background, or cut off by the detection limit.
+    if (top->intensity < 4 * lowest) continue;
+    // The highest point is a lucky one, and one low point an unlucky one.
+    const double beside = std::max(top == ion.begin() ? 0 : std::prev(top)->intensity,
+                                   top + 1 == ion.end() ? 0 : std::next(top)->intensity);
+    const double half = (top->intensity + beside) / 4;
+    const auto are_low = [half](const TracePoint& a, const TracePoint& b) {
+      return a.intensity < half && b.intensity < half;
+    };
+    const auto after = std::adjacent_find(top, ion.end(), are_low);
+    const auto before = std::adjacent_find(std::make_reverse_iterator(top), ion.rend(), are_low);
+    widths.push_back(std::max<double>(1, after - before.base()));
+  }
+  constexpr double unknown = 5;
+  return widths.empty() ? unknown : median(widths);
+}
+
+// A Gaussian peak's logarithm is a parabola, so its third
+// differences are noise alone, however narrow the peak.
 ScaleCurve intensity_noise(std::span<const Track> ions) {
-  constexpr std::size_t enough = 50'000;
+  constexpr std::size_t enough = 12'000;
   constexpr std::size_t bins = 16;
   constexpr double usual = 0.1;
-  std::size_t points = 0;
-  for (const Track& ion : ions) points += ion.size();
-  const std::size_t stride = 1 + points / enough;
+  const std::size_t stride = 1 + count_points(ions) / enough;
   std::vector<double> heights;
   std::vector<double> differences;
   std::size_t i = 0;
@@ -52,188 +189,44 @@ ScaleCurve intensity_noise(std::span<const Track> ions) {
   return {heights, differences, bins, usual};
 }
 
-struct Summit {
-  std::size_t cell;
-  double valley;  // the highest pass to taller ground; 0 for the tallest
-};
-
-/// Every local maximum, by a sweep from each side.
-std::vector<Summit> find_summits(std::span<const double> y) {
-  std::vector<std::size_t> tops;
-  for (std::size_t i = 0; i < y.size(); ++i) {
-    if ((i == 0 || y[i] > y[i - 1]) && (i + 1 == y.size() || y[i] >= y[i + 1])) tops.push_back(i);
+ScanClock::ScanClock(const Run& run) {
+  for (const RunScan& scan : run.scans) times_.push_back(scan.time);
+  for (std::size_t scan = 0; scan < times_.size(); ++scan) {
+    durations_.push_back(at(scan + 0.5) - at(scan - 0.5));
   }
-  std::vector<Summit> summits;
-  summits.reserve(tops.size());
-  for (const std::size_t top : tops) summits.push_back({top, 0});
-  for (const bool forward : {true, false}) {
-    std::vector<Summit> taller;  // each with the lowest ground between it and the one before
-    for (std::size_t n = 0; n < tops.size(); ++n) {
-      const std::size_t k = forward ? n : tops.size() - 1 - n;
-      double lowest = y[tops[k]];
-      if (n > 0) {
-        const std::size_t left = forward ? k - 1 : k;
-        lowest = *std::min_element(y.begin() + tops[left], y.begin() + tops[left + 1]);
-      }
-      // Of equal summits the first counts as the taller.
-      while (!taller.empty() &&
-             (forward ? y[taller.back().cell] < y[tops[k]] : y[taller.back().cell] <= y[tops[k]])) {
-        lowest = std::min(lowest, taller.back().valley);
-        taller.pop_back();
-      }
-      if (!taller.empty()) summits[k].valley = std::max(summits[k].valley, lowest);
-      taller.push_back({tops[k], lowest});
-    }
-  }
-  return summits;
 }
 
-bool is_plateau(const IonSignal& signal, std::size_t cell, const Smoothing& smoothing) {
+double ScanClock::at(double scan) const {
+  scan = std::clamp(scan, 0.0, times_.size() - 1.0);
+  const std::size_t whole = std::min<std::size_t>(scan, times_.size() - 2);
+  return std::lerp(times_[whole], times_[whole + 1], scan - whole);
+}
+
+Elution IsomerSplitter::operator()(const Track& ion) const {
+  const IonSignal signal = make_signal(ion, run_, smoothing_, noise_);
   const auto& y = signal.smooth;
-  if (signal.background == 0 || y[cell] > highest_plateau * signal.middle) return false;
-  const auto is_low = [&](double value) { return value < y[cell] / 2; };
-  const auto after = std::find_if(y.begin() + cell, y.end(), is_low);
-  const auto before = std::find_if(y.rend() - cell, y.rend(), is_low);
-  return after - before.base() > plateau_widths * smoothing.peak_scans;
-}
-
-std::vector<std::size_t> find_apexes(const IonSignal& signal, const Smoothing& smoothing,
-                                     const ScaleCurve& noise) {
-  const double tallest = std::ranges::max(signal.smooth);
-  std::vector<std::size_t> apexes;
-  for (const auto& [cell, valley] : find_summits(signal.smooth)) {
-    const double height = signal.smooth[cell];
-    if (height < least_over_background * signal.background) continue;
-    if (valley > 0) {
-      const double error = smoothing.noise_left * std::hypot(noise(height), noise(valley));
-      const double over_limit =
-          height < minor_share * tallest ? minor_over_limit : least_over_limit;
-      if (std::log(height / valley) < std::max(least_deviations * error, std::log(least_rise)) ||
-          height < least_share * tallest || height < over_limit * signal.limit) {
-        continue;
-      }
-    }
-    if (!is_plateau(signal, cell, smoothing)) apexes.push_back(cell);
+  const std::vector<Summit> summits = find_summits(y);
+  const Summit& top = *std::ranges::max_element(summits, {}, &Summit::height);
+  std::vector<std::size_t> apexes;  // among the summits
+  for (std::size_t k = 0; k < summits.size(); ++k) {
+    if (is_apex(summits[k], top.height, signal, smoothing_, noise_)) apexes.push_back(k);
   }
-  return apexes;
-}
-
-/// Turns scans, whole or fractional, into places and stretches of the axis.
-struct Clock {
-  const Run& run;
-
-  double at(double scan) const {
-    scan = std::clamp(scan, 0.0, run.scans.size() - 1.0);
-    const std::size_t whole = std::min<std::size_t>(scan, run.scans.size() - 2);
-    return std::lerp(run.scans[whole].time, run.scans[whole + 1].time, scan - whole);
-  }
-  double duration(double scan) const { return at(scan + 0.5) - at(scan - 0.5); }
-};
-
-double area_of(const IonSignal& signal, std::size_t first, std::size_t last, const Clock& clock) {
-  double area = 0;
-  for (std::size_t i = first; i <= last; ++i) {
-    if (signal.raw[i] > 0) area += signal.raw[i] * clock.duration(signal.scans[i]);
-  }
-  return area;
-}
-
-/// Cells from the apex to half height on one side, or 0 if the peak ends before that.
-double half_width(const IonSignal& signal, std::size_t apex, std::size_t end) {
-  const auto& y = signal.smooth;
-  const double half = (y[apex] + signal.background) / 2;
-  const int step = end > apex ? 1 : -1;
-  for (std::size_t i = apex, cells = 0; i != end; i += step, ++cells) {
-    if (y[i + step] < half) return cells + (y[i] - half) / (y[i] - y[i + step]);
-  }
-  return 0;
-}
-
-/// The peak at `apex`, which lies somewhere between two cells that are included.
-ElutionPeak measure(const IonSignal& signal, std::size_t apex, std::size_t low, std::size_t high,
-                    const Smoothing& smoothing, const Clock& clock) {
-  const auto& y = signal.smooth;
-  const double foot = std::max(signal.background, signal.blank * (1 + 1e-6));
-  std::size_t first = apex;
-  std::size_t last = apex;
-  while (first > low && y[first - 1] > foot) --first;
-  while (last < high && y[last + 1] > foot) ++last;
-  while (first < apex && signal.raw[first] == 0) ++first;
-  while (last > apex && signal.raw[last] == 0) --last;
-
-  double top = signal.scans[apex];
-  if (apex > 0 && apex + 1 < y.size()) {
-    top += 0.5 * (y[apex + 1] - y[apex - 1]) / (2 * y[apex] - y[apex - 1] - y[apex + 1]);
-  }
-  const double left = half_width(signal, apex, low);
-  const double right = half_width(signal, apex, high);
-  double cells = left > 0 && right > 0 ? left + right : 2 * (left + right);
-  cells = cells == 0 ? last - first + 1
-                     : std::sqrt(std::max(1.0, cells * cells - std::pow(smoothing.width, 2)));
-  const double start = clock.at(signal.scans[first]);
-  const double end = clock.at(signal.scans[last]);
-  return {.apex = std::clamp(clock.at(top), start, end),
-          .start = start,
-          .end = end,
-          .width = clock.at(top + cells / 2) - clock.at(top - cells / 2),
-          .height = *std::max_element(signal.raw.begin() + first, signal.raw.begin() + last + 1),
-          .area = area_of(signal, first, last, clock)};
-}
-
-Elution split(const IonSignal& signal, const Smoothing& smoothing, const ScaleCurve& noise,
-              const Clock& clock) {
-  const auto& y = signal.smooth;
-  const auto apexes = find_apexes(signal, smoothing, noise);
-  Elution elution{.apex = clock.at(signal.scans[std::ranges::max_element(y) - y.begin()]),
-                  .area = area_of(signal, 0, y.size() - 1, clock)};
+  const std::vector<double> areas = running_areas(signal, clock_);
+  Elution elution{.apex = clock_.at(signal.scans[top.cell]), .area = areas.back()};
   double tallest = 0;
   for (std::size_t k = 0, low = 0; k < apexes.size(); ++k) {
-    const std::size_t high =
-        k + 1 == apexes.size()
-            ? y.size() - 1
-            : std::min_element(y.begin() + apexes[k], y.begin() + apexes[k + 1]) - y.begin();
-    elution.peaks.push_back(measure(signal, apexes[k], low, high, smoothing, clock));
-    if (y[apexes[k]] > tallest) elution.apex = elution.peaks.back().apex;
-    tallest = std::max(tallest, y[apexes[k]]);
+    const Summit& apex = summits[apexes[k]];
+    std::size_t high = y.size() - 1;
+    if (k + 1 < apexes.size()) {
+      const std::span between(&apex, apexes[k + 1] - apexes[k]);
+      high = std::ranges::min(between, {}, [&](const Summit& summit) { return y[summit.dip]; }).dip;
+    }
+    elution.peaks.push_back(measure(signal, areas, apex.cell, low, high, smoothing_, clock_));
+    if (apex.height > tallest) elution.apex = elution.peaks.back().apex;
+    tallest = std::max(tallest, apex.height);
     low = high + 1;
   }
   return elution;
-}
-
-}  // namespace
-
-double typical_peak_scans(std::span<const Track> ions) {
-  std::vector<double> widths;
-  for (const Track& ion : ions) {
-    const auto top = std::ranges::max_element(ion, {}, &TracePoint::intensity);
-    const float lowest = std::ranges::min(ion, {}, &TracePoint::intensity).intensity;
-    // Shorter ones are background, or cut off by the detection limit.
-    if (top->intensity < 4 * lowest) continue;
-    // The highest point is a lucky one, and one low point an unlucky one.
-    const float beside = std::max(top == ion.begin() ? 0 : std::prev(top)->intensity,
-                                  top + 1 == ion.end() ? 0 : std::next(top)->intensity);
-    const float half = (top->intensity + beside) / 4;
-    const auto are_low = [half](const TracePoint& a, const TracePoint& b) {
-      return a.intensity < half && b.intensity < half;
-    };
-    const auto after = std::adjacent_find(top, ion.end(), are_low);
-    const auto before = std::adjacent_find(std::make_reverse_iterator(top), ion.rend(), are_low);
-    widths.push_back(std::max<double>(1, after - before.base()));
-  }
-  constexpr double unknown = 5;
-  return widths.empty() ? unknown : median(widths);
-}
-
-std::vector<Elution> split_isomers(const Run& run, std::span<const Track> ions, double peak_scans,
-                                   std::size_t longest_gap) {
-  const ScaleCurve noise = intensity_noise(ions);
-  const Smoothing smoothing(peak_scans, longest_gap);
-  std::vector<Elution> elutions(ions.size());
-  const auto one = [&](std::size_t i) {
-    elutions[i] = split(make_signal(ions[i], run, smoothing, noise), smoothing, noise, Clock{run});
-  };
-  parallel_for(ions.size(), one, 32);
-  return elutions;
 }
 
 }  // namespace penning

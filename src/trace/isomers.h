@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "trace/tracks.h"
+#include "trace/smoothing.h"
 
 namespace penning {
 
@@ -27,8 +27,35 @@ struct Elution {
 /// The median width at half height of the chromatograms' tallest peaks, in scans.
 double typical_peak_scans(std::span<const Track> ions);
 
-/// One for each ion. The noise in the intensities is learnt from all of them.
-std::vector<Elution> split_isomers(const Run& run, std::span<const Track> ions, double peak_scans,
-                                   std::size_t longest_gap);
+/// The scatter of log intensity, by intensity.
+ScaleCurve intensity_noise(std::span<const Track> ions);
+
+/// Turns scans, whole or fractional, into places and stretches of the axis.
+class ScanClock {
+ public:
+  explicit ScanClock(const Run& run);
+  double at(double scan) const;
+  double duration(std::size_t scan) const { return durations_[scan]; }
+
+ private:
+  std::vector<double> times_;
+  std::vector<double> durations_;
+};
+
+class IsomerSplitter {
+ public:
+  /// `run` and `noise` must outlive it.
+  IsomerSplitter(const Run& run, const ScaleCurve& noise, double peak_scans,
+                 std::size_t longest_gap)
+      : run_(run), noise_(noise), smoothing_(peak_scans, longest_gap), clock_(run) {}
+
+  Elution operator()(const Track& ion) const;
+
+ private:
+  const Run& run_;
+  const ScaleCurve& noise_;
+  Smoothing smoothing_;
+  ScanClock clock_;
+};
 
 }  // namespace penning

@@ -1,7 +1,9 @@
 #include "trace/neighbours.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <limits>
 #include <numbers>
 #include <span>
 
@@ -28,6 +30,7 @@ std::vector<Pair> mutual_pairs(std::span<const double> before, std::span<const d
                                double offset_ppm) {
   std::vector<Pair> pairs;
   if (before.empty()) return pairs;
+  pairs.reserve(std::min(before.size(), after.size()));
   const double scale = 1 - 1e-6 * offset_ppm;
   double last_distance = 0;
   for (std::size_t i = 0, j = 0; j < after.size(); ++j) {
@@ -45,38 +48,44 @@ std::vector<Pair> mutual_pairs(std::span<const double> before, std::span<const d
   return pairs;
 }
 
-/// Of the `count` tallest points, and any as tall as the last of them.
-std::vector<double> tallest_mz(const RunScan& scan, std::size_t count) {
-  if (scan.mz.size() <= count) return scan.mz;
-  std::vector<double> heights = scan.intensity;
-  std::ranges::nth_element(heights, heights.end() - count);
-  const double least = *(heights.end() - count);
-  std::vector<double> tall;
-  for (std::size_t i = 0; i < scan.mz.size(); ++i) {
-    if (scan.intensity[i] >= least) tall.push_back(scan.mz[i]);
-  }
-  return tall;
-}
-
-/// The points that have company in `other`, each no taller than its company. Noise can be taller
-/// than the ions, but it does not recur.
-RunScan recurring(const RunScan& scan, const RunScan& other) {
-  RunScan kept;
-  for (std::size_t i = 0, low = 0; i < scan.mz.size(); ++i) {
-    const double reach = 1e-6 * widest_step_ppm * scan.mz[i];
-    while (low < other.mz.size() && other.mz[low] < scan.mz[i] - reach) ++low;
+/// Lowers each of `heights` to that of the tallest company which its point has in `other`, or to 0.
+/// Noise can be taller than the ions, but it does not recur.
+void limit_to_company(std::span<const double> mz, const RunScan& other, std::span<double> heights) {
+  for (std::size_t i = 0, low = 0; i < mz.size(); ++i) {
+    if (heights[i] == 0) continue;
+    const double reach = 1e-6 * widest_step_ppm * mz[i];
+    while (low < other.mz.size() && other.mz[low] < mz[i] - reach) ++low;
     double company = 0;
     // In a crowd the first few are company enough.
     constexpr std::size_t most_tried = 32;
     const std::size_t end = std::min(other.mz.size(), low + most_tried);
-    for (std::size_t k = low; k < end && other.mz[k] <= scan.mz[i] + reach; ++k) {
+    for (std::size_t k = low; k < end && other.mz[k] <= mz[i] + reach; ++k) {
       company = std::max(company, other.intensity[k]);
     }
-    if (company == 0) continue;
-    kept.mz.push_back(scan.mz[i]);
-    kept.intensity.push_back(std::min(scan.intensity[i], company));
+    heights[i] = std::min(heights[i], company);
   }
-  return kept;
+}
+
+/// Of the `count` tallest points that have any height, and any as tall as the last of them.
+std::vector<double> tallest_mz(std::span<const double> mz, std::span<const double> heights,
+                               std::size_t count) {
+  std::vector<double> tall(heights.size());
+  std::size_t size = 0;
+  const auto draw = [&](std::span<const double> values, double least) {
+    size = 0;
+    for (std::size_t i = 0; i < heights.size(); ++i) {
+      tall[size] = values[i];
+      size += heights[i] >= least ? 1 : 0;
+    }
+  };
+  double least = std::numeric_limits<double>::min();
+  draw(heights, least);
+  if (size > count) {
+    std::nth_element(tall.begin(), tall.begin() + (size - count), tall.begin() + size);
+    least = tall[size - count];
+  }
+  draw(mz, least);
+  return {tall.begin(), tall.begin() + size};
 }
 
 /// The middle of the narrowest range that holds a third of the values, which may be mostly chance.
@@ -95,8 +104,9 @@ std::vector<double> departures(std::span<const Pair> pairs, std::span<const doub
   constexpr std::size_t fewest_for_slope = 12;
   const auto middle = [&](std::span<const Pair> part, double slope) {
     std::vector<double> steps;
+    steps.reserve(part.size());
     for (const Pair& pair : part) steps.push_back(pair.ppm - slope * mz[pair.after]);
-    return median(steps);
+    return median(std::move(steps));
   };
   double slope = 0;
   if (pairs.size() >= fewest_for_slope) {
@@ -108,8 +118,75 @@ std::vector<double> departures(std::span<const Pair> pairs, std::span<const doub
   // One or two pairs cannot vouch for each other, and may be noise.
   const double step = pairs.size() < 3 ? 0 : middle(pairs, slope);
   std::vector<double> result;
+  result.reserve(pairs.size());
   for (const Pair& pair : pairs) result.push_back(pair.ppm - slope * mz[pair.after] - step);
   return result;
+}
+
+/// How far an ion moved from one scan to the next.
+struct Step {
+  double mz;
+  double ppm;
+  double departure;  // from how the others moved
+};
+
+/// By m/z.
+std::vector<Step> steps_between(std::span<const double> before, std::span<const double> after) {
+  constexpr std::size_t most_steps = 24;  // enough for a first estimate
+  std::vector<Pair> pairs = mutual_pairs(before, after, 0);
+  if (pairs.empty()) return {};
+  std::vector<double> moves(pairs.size());
+  std::ranges::transform(pairs, moves.begin(), &Pair::ppm);
+  pairs = mutual_pairs(before, after, densest(std::move(moves)));
+  const auto departure = departures(pairs, after);
+  std::vector<Step> steps(std::min(pairs.size(), most_steps));
+  for (std::size_t n = 0; n < steps.size(); ++n) {
+    const std::size_t k = n * pairs.size() / steps.size();
+    steps[n] = {after[pairs[k].after], pairs[k].ppm, std::abs(departure[k])};
+  }
+  return steps;
+}
+
+double usual_departure(std::span<const std::vector<Step>> steps) {
+  constexpr std::size_t enough_scans = 300;
+  constexpr double least_ppm = 0.05;
+  std::vector<double> departures;
+  const std::size_t stride = 1 + steps.size() / enough_scans;
+  for (std::size_t i = 0, skipped = stride; i < steps.size(); ++i) {
+    if (steps[i].empty() || ++skipped < stride) continue;
+    skipped = 0;
+    for (const Step& step : steps[i]) departures.push_back(step.departure);
+  }
+  return std::max(1.4826 * median(std::move(departures)), least_ppm);
+}
+
+// Three means along the m/z range tell a quadratic as much as all the steps do, so each half of
+// the ions is sighted as three.
+constexpr std::size_t step_parts = 3;
+
+void add_steps(std::span<const Step> steps, double scale, std::uint32_t before, std::uint32_t after,
+               Sightings& sightings) {
+  struct Sum {
+    double weight = 0;
+    double mz = 0;
+    double ppm = 0;
+  };
+  std::array<Sum, 2 * step_parts> sums;
+  for (std::size_t k = 0; k < steps.size(); ++k) {
+    const double far = steps[k].departure / (3 * scale);
+    const double weight = 2 / (scale * scale * (1 + far * far * far * far));
+    const bool half = Random(static_cast<std::uint64_t>(std::min(steps[k].mz, 1e9))).chance(0.5);
+    Sum& sum = sums[2 * (k * step_parts / steps.size()) + (half ? 0 : 1)];
+    sum = {sum.weight + weight, sum.mz + weight * steps[k].mz, sum.ppm + weight * steps[k].ppm};
+  }
+  for (std::size_t k = 0; k < sums.size(); ++k) {
+    const auto [weight, mz, ppm] = sums[k];
+    if (weight == 0) continue;
+    const std::size_t first = sightings.all.size();
+    sightings.ions.push_back({mz / weight, first, first + 2, k % 2 == 0});
+    sightings.all.push_back({before, 0, static_cast<float>(weight)});
+    sightings.all.push_back({after, static_cast<float>(ppm / weight), static_cast<float>(weight)});
+  }
 }
 
 std::vector<std::size_t> filled_scans(const Run& run) {
@@ -144,54 +221,39 @@ double recurring_within(std::vector<double> pairs, std::vector<double> chance) {
 }  // namespace
 
 Sightings pair_tall_points(const Run& run) {
-  constexpr std::size_t tall_points = 100;
-  constexpr std::size_t most_pairs = 24;  // of one scan: enough for a first estimate
+  constexpr std::size_t tall_points = 48;
   const auto filled = filled_scans(run);
   std::vector<std::vector<double>> tall(filled.size());
   const auto choose = [&](std::size_t i) {
-    RunScan points = recurring(run.scans[filled[i]], run.scans[filled[i > 0 ? i - 1 : i]]);
-    if (i + 1 < filled.size()) points = recurring(points, run.scans[filled[i + 1]]);
-    tall[i] = tallest_mz(points, tall_points);
+    const RunScan& scan = run.scans[filled[i]];
+    std::vector<double> heights(scan.intensity.begin(), scan.intensity.end());
+    if (i > 0) limit_to_company(scan.mz, run.scans[filled[i - 1]], heights);
+    if (i + 1 < filled.size()) limit_to_company(scan.mz, run.scans[filled[i + 1]], heights);
+    tall[i] = tallest_mz(scan.mz, heights, tall_points);
   };
   parallel_for(filled.size(), choose, 64);
+  std::vector<std::vector<Step>> steps(filled.size());
+  const auto pair = [&](std::size_t i) {
+    if (i > 0) steps[i] = steps_between(tall[i - 1], tall[i]);
+  };
+  parallel_for(filled.size(), pair, 64);
 
+  const double scale = usual_departure(steps);
   Sightings sightings;
-  std::vector<double> distances;
+  sightings.ions.reserve(2 * step_parts * filled.size());
+  sightings.all.reserve(4 * step_parts * filled.size());
   for (std::size_t i = 1; i < filled.size(); ++i) {
-    std::vector<double> steps;
-    for (const Pair& pair : mutual_pairs(tall[i - 1], tall[i], 0)) steps.push_back(pair.ppm);
-    if (steps.empty()) continue;
-    const auto pairs = mutual_pairs(tall[i - 1], tall[i], densest(steps));
-    const auto departure = departures(pairs, tall[i]);
-    const std::size_t wanted = std::min(pairs.size(), most_pairs);
-    for (std::size_t n = 0; n < wanted; ++n) {
-      const std::size_t k = n * pairs.size() / wanted;
-      const double mz = tall[i][pairs[k].after];
-      const bool half = Random(static_cast<std::uint64_t>(std::min(mz, 1e9))).chance(0.5);
-      sightings.ions.push_back({mz, sightings.all.size(), sightings.all.size() + 2, half});
-      sightings.all.push_back({static_cast<std::uint32_t>(filled[i - 1]), 0, 0});
-      sightings.all.push_back(
-          {static_cast<std::uint32_t>(filled[i]), static_cast<float>(pairs[k].ppm), 0});
-      distances.push_back(std::abs(departure[k]));
-    }
-  }
-
-  constexpr double least_ppm = 0.05;
-  const double scale = std::max(1.4826 * median(distances), least_ppm);
-  for (std::size_t k = 0; k < distances.size(); ++k) {
-    const double trust = 1 / (1 + std::pow(distances[k] / (3 * scale), 4));
-    const auto weight = static_cast<float>(2 * trust / (scale * scale));
-    sightings.all[2 * k].weight = sightings.all[2 * k + 1].weight = weight;
+    add_steps(steps[i], scale, filled[i - 1], filled[i], sightings);
   }
   return sightings;
 }
 
 MassResiduals neighbour_residuals(const Run& run, const Drift& drift) {
-  constexpr std::size_t enough_points = 80'000;
+  constexpr std::size_t enough_points = 12'000;
   const auto filled = filled_scans(run);
   const auto corrected = [&](std::size_t scan) {
-    std::vector<double> mz = run.scans[scan].mz;
-    for (double& value : mz) value = drift.corrected(scan, value);
+    std::vector<double> mz(run.scans[scan].mz.size());
+    std::ranges::transform(run.scans[scan].mz, mz.begin(), drift.correction(scan));
     return mz;
   };
   // Dense scans are thinned rather than skipped, so that the sample covers the run.

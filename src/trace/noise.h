@@ -9,8 +9,8 @@ struct ChanceTracks {
   /// The chances that noise points have of a next point, with the number of points that have each.
   std::vector<std::pair<double, double>> chances;
 
-  /// Takes the points outside `ions` for noise, as dense at each m/z as they are in this run.
-  ChanceTracks(const Matching& matching, std::span<const Track> ions);
+  /// Takes the points for noise. They are those of `share` of the run's m/z range.
+  ChanceTracks(const Matching& matching, std::span<const TracePoint> loose, double share);
 
   /// How many tracks of at least this length noise is expected to make.
   double expected(std::size_t length) const;

@@ -10,11 +10,15 @@
 #include <utility>
 
 #include "base/error.h"
+#include "base/huge_pages.h"
+#include "base/parallel.h"
 #include "base/text.h"
 #include "stats/robust.h"
 
 namespace penning {
 namespace {
+
+using Added = RunBuilder::Added;
 
 // Fewer scans cannot tell an ion from noise.
 constexpr std::size_t fewest_scans = 3;
@@ -24,21 +28,21 @@ constexpr double summing_ppm = 5;
 constexpr double least_value = 1e-30;
 constexpr double greatest_value = 1e30;
 
-std::optional<double> place(const Scan& scan, SeparationAxis axis) {
+std::optional<double> place(const Added& scan, SeparationAxis axis) {
   const auto value = axis == SeparationAxis::mobility ? scan.mobility : scan.rt;
   return value && std::isfinite(*value) ? value : std::nullopt;
 }
 
-std::size_t distinct_places(std::span<const Scan> scans, SeparationAxis axis) {
+std::size_t distinct_places(std::span<const Added> scans, SeparationAxis axis) {
   std::vector<double> places;
-  for (const Scan& scan : scans) {
+  for (const Added& scan : scans) {
     if (const auto value = place(scan, axis)) places.push_back(*value);
   }
   std::ranges::sort(places);
   return std::unique(places.begin(), places.end()) - places.begin();
 }
 
-SeparationAxis choose_axis(std::span<const Scan> scans, std::optional<SeparationAxis> wanted) {
+SeparationAxis choose_axis(std::span<const Added> scans, std::optional<SeparationAxis> wanted) {
   const std::size_t times = distinct_places(scans, SeparationAxis::time);
   const std::size_t mobilities = distinct_places(scans, SeparationAxis::mobility);
   if (wanted) {
@@ -56,9 +60,9 @@ SeparationAxis choose_axis(std::span<const Scan> scans, std::optional<Separation
 }
 
 /// Scans of unknown polarity stay.
-void keep_one_polarity(std::vector<Scan>& scans, std::optional<Polarity> wanted, Run& run) {
+void keep_one_polarity(std::vector<Added>& scans, std::optional<Polarity> wanted, Run& run) {
   const auto count = [&](Polarity polarity) {
-    return std::ranges::count_if(scans, [&](auto& s) { return s.points.polarity == polarity; });
+    return std::ranges::count_if(scans, [&](auto& s) { return s.polarity == polarity; });
   };
   const auto positive = count(Polarity::positive);
   const auto negative = count(Polarity::negative);
@@ -66,8 +70,33 @@ void keep_one_polarity(std::vector<Scan>& scans, std::optional<Polarity> wanted,
   if (positive + negative == 0) return;
   if (!wanted) run.polarity = positive >= negative ? Polarity::positive : Polarity::negative;
   if (positive == 0 || negative == 0) return;  // the user may know better than the file
-  run.other_polarity_scans = std::erase_if(
-      scans, [&](auto& s) { return s.points.polarity && s.points.polarity != run.polarity; });
+  run.other_polarity_scans =
+      std::erase_if(scans, [&](auto& s) { return s.polarity && s.polarity != run.polarity; });
+}
+
+bool is_measured(double value) {
+  return value >= least_value && value <= greatest_value;
+}
+
+/// The sum of the intensities, if the points are as they nearly always are: measured and rising.
+/// One pass without a branch spares such a scan all the others.
+std::optional<double> sum_if_clean(const RunScan& points) {
+  if (points.mz.empty()) return 0;
+  double sum = points.intensity[0];
+  bool is_clean = sum >= least_value;
+  for (std::size_t i = 1; i < points.mz.size(); ++i) {
+    sum += points.intensity[i];
+    is_clean &= points.mz[i] > points.mz[i - 1];
+    is_clean &= points.intensity[i] >= least_value;
+  }
+  is_clean = is_clean && is_measured(sum) && is_measured(points.mz.front()) &&
+             is_measured(points.mz.back());
+  return is_clean ? std::optional(sum) : std::nullopt;
+}
+
+void shorten(RunScan& scan, std::size_t size) {
+  scan.mz = scan.mz.first(size);
+  scan.intensity = scan.intensity.first(size);
 }
 
 void drop_repeats(RunScan& scan, Run& run) {
@@ -82,19 +111,33 @@ void drop_repeats(RunScan& scan, Run& run) {
       scan.intensity[kept++] = scan.intensity[i];
     }
   }
-  scan.mz.resize(kept);
-  scan.intensity.resize(kept);
+  shorten(scan, kept);
 }
 
-RunScan sum_scans(std::span<RunScan> parts) {
-  if (parts.size() == 1) return std::move(parts.front());
+void clean(RunScan& scan, Run& run) {
+  PeakList measured;
+  for (std::size_t i = 0; i < scan.mz.size(); ++i) {
+    if (!is_measured(scan.mz[i]) || !is_measured(scan.intensity[i])) continue;
+    measured.mz.push_back(scan.mz[i]);
+    measured.intensity.push_back(scan.intensity[i]);
+  }
+  sort_by_mz(measured);
+  shorten(scan, measured.size());
+  std::ranges::copy(measured.mz, scan.mz.begin());
+  std::ranges::copy(measured.intensity, scan.intensity.begin());
+  drop_repeats(scan, run);
+  scan.ion_current = std::accumulate(scan.intensity.begin(), scan.intensity.end(), 0.0);
+}
+
+RunScan sum_scans(std::span<const RunScan> parts, ValueStore& store) {
+  if (parts.size() == 1) return parts.front();
   std::vector<double> mz;
   std::vector<double> intensity;
   for (const RunScan& part : parts) {
     mz.insert(mz.end(), part.mz.begin(), part.mz.end());
     intensity.insert(intensity.end(), part.intensity.begin(), part.intensity.end());
   }
-  RunScan sum{.time = parts.front().time};
+  PeakList sum;
   for (const std::size_t i : sort_order(mz)) {
     if (!sum.mz.empty() && error_ppm(mz[i], sum.mz.back()) < summing_ppm) {
       sum.intensity.back() += intensity[i];
@@ -104,7 +147,8 @@ RunScan sum_scans(std::span<RunScan> parts) {
       sum.intensity.push_back(intensity[i]);
     }
   }
-  return sum;
+  return {parts.front().time, std::accumulate(intensity.begin(), intensity.end(), 0.0),
+          store.keep(sum.mz), store.keep(sum.intensity)};
 }
 
 /// Moves the points below `least` to the run's rejected ones.
@@ -118,8 +162,7 @@ void reject_below(double least, Rejection reason, RunScan& scan, Run& run) {
       scan.intensity[kept++] = scan.intensity[i];
     }
   }
-  scan.mz.resize(kept);
-  scan.intensity.resize(kept);
+  shorten(scan, kept);
 }
 
 void check_run(const Run& run, std::span<const RunScan> all, const RunOptions& options) {
@@ -156,25 +199,30 @@ std::size_t Run::points() const {
   return count;
 }
 
-void RunBuilder::add(Scan&& scan) {
+std::span<double> ValueStore::keep(std::span<const double> values) {
+  constexpr std::size_t smallest_block = std::size_t{1} << 13U;
+  constexpr std::size_t largest_block = std::size_t{1} << 22U;
+  if (blocks_.empty() || blocks_.back().size() + values.size() > blocks_.back().capacity()) {
+    const std::size_t usual = blocks_.empty() ? smallest_block : 8 * blocks_.back().capacity();
+    blocks_.push_back(
+        vector_with_room<double>(std::max(values.size(), std::min(usual, largest_block))));
+  }
+  std::vector<double>& block = blocks_.back();
+  block.insert(block.end(), values.begin(), values.end());
+  return std::span(block).last(values.size());
+}
+
+void RunBuilder::add(const Scan& scan) {
   if (scan.ms_level != 1) {
     ++fragment_scans_;
     return;
   }
-  const auto is_measured = [](double value) {
-    return value >= least_value && value <= greatest_value;
-  };
-  PeakList points{.polarity = scan.points.polarity, .analyzer = scan.points.analyzer};
-  points.mz.reserve(scan.points.size());
-  points.intensity.reserve(scan.points.size());
-  for (std::size_t i = 0; i < scan.points.size(); ++i) {
-    if (!is_measured(scan.points.mz[i]) || !is_measured(scan.points.intensity[i])) continue;
-    points.mz.push_back(scan.points.mz[i]);
-    points.intensity.push_back(scan.points.intensity[i]);
-  }
-  sort_by_mz(points);
-  scan.points = std::move(points);
-  scans_.push_back(std::move(scan));
+  const PeakList& points = scan.points;
+  scans_.push_back({scan.rt,
+                    scan.mobility,
+                    points.polarity,
+                    points.analyzer,
+                    {.mz = store_.keep(points.mz), .intensity = store_.keep(points.intensity)}});
 }
 
 Run RunBuilder::finish(const RunOptions& options) && {
@@ -182,32 +230,36 @@ Run RunBuilder::finish(const RunOptions& options) && {
   keep_one_polarity(scans_, options.polarity, run);
   run.axis = choose_axis(scans_, options.axis);
 
+  std::vector<std::optional<double>> currents(scans_.size());
+  parallel_for(
+      scans_.size(), [&](std::size_t i) { currents[i] = sum_if_clean(scans_[i].points); }, 64);
   std::vector<RunScan> placed;
-  for (Scan& scan : scans_) {
+  for (std::size_t i = 0; i < scans_.size(); ++i) {
+    const Added& scan = scans_[i];
     const auto time =
         run.axis == SeparationAxis::scan ? placed.size() + 1.0 : place(scan, run.axis);
     if (!time) {
       ++run.unplaced_scans;
       continue;
     }
-    if (!run.analyzer) run.analyzer = scan.points.analyzer;
-    placed.push_back({*time, 0, std::move(scan.points.mz), std::move(scan.points.intensity)});
-    drop_repeats(placed.back(), run);
+    if (!run.analyzer) run.analyzer = scan.analyzer;
+    placed.push_back({*time, currents[i].value_or(0), scan.points.mz, scan.points.intensity});
+    if (!currents[i]) clean(placed.back(), run);
   }
   std::ranges::stable_sort(placed, {}, &RunScan::time);
 
   std::size_t places = 0;
   for (auto begin = placed.begin(); begin != placed.end(); ++places) {
     const auto end = std::ranges::upper_bound(begin, placed.end(), begin->time, {}, &RunScan::time);
-    RunScan scan = sum_scans({begin, end});
+    RunScan scan = sum_scans({begin, end}, store_);
     begin = end;
     if (scan.time < options.from || scan.time > options.to) {
       reject_below(std::numeric_limits<double>::infinity(), Rejection::outside_range, scan, run);
       continue;
     }
-    scan.ion_current = std::accumulate(scan.intensity.begin(), scan.intensity.end(), 0.0);
-    reject_below(options.min_intensity, Rejection::too_weak, scan, run);
-    run.scans.push_back(std::move(scan));
+    if (options.min_intensity > 0)
+      reject_below(options.min_intensity, Rejection::too_weak, scan, run);
+    run.scans.push_back(scan);
   }
   if (places < fewest_scans) {
     throw InputError(
@@ -215,6 +267,7 @@ Run RunBuilder::finish(const RunOptions& options) && {
         "A run is mzML, mzXML, or a table with columns of m/z, intensity and retention time.");
   }
   check_run(run, placed, options);
+  run.stores.push_back(std::move(store_));
   return run;
 }
 

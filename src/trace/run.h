@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <limits>
 #include <optional>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -26,14 +27,28 @@ struct RejectedPoint {
   Rejection reason;
 };
 
+/// Holds the values of many scans in a few large blocks, where they stay until it is destroyed.
+class ValueStore {
+ public:
+  ValueStore() = default;
+  ValueStore(ValueStore&&) = default;
+  ValueStore& operator=(ValueStore&&) = default;
+
+  std::span<double> keep(std::span<const double> values);
+
+ private:
+  std::vector<std::vector<double>> blocks_;
+};
+
 struct RunScan {
   double time = 0;         // or whatever the axis is
   double ion_current = 0;  // of all its points, rejected ones too
-  std::vector<double> mz;  // rising
-  std::vector<double> intensity;
+  std::span<double> mz;    // rising
+  std::span<double> intensity;
 };
 
 struct Run {
+  std::vector<ValueStore> stores;  // of the scans' points
   SeparationAxis axis = SeparationAxis::time;
   std::vector<RunScan> scans;  // no two at one time
   std::vector<RejectedPoint> rejected;
@@ -59,13 +74,22 @@ struct RunOptions {
 /// Gathers centroided scans, which may come in any order and hold their points in any order.
 class RunBuilder {
  public:
-  void add(Scan&& scan);
+  struct Added {
+    std::optional<double> rt;
+    std::optional<double> mobility;
+    std::optional<Polarity> polarity;
+    std::optional<Analyzer> analyzer;
+    RunScan points;
+  };
+
+  void add(const Scan& scan);
   /// Scans at one place on the axis are summed. Throws InputError, with no place in its message,
   /// if what remains is not a run.
   Run finish(const RunOptions& options = {}) &&;
 
  private:
-  std::vector<Scan> scans_;
+  ValueStore store_;
+  std::vector<Added> scans_;
   std::size_t fragment_scans_ = 0;
 };
 

@@ -1,6 +1,7 @@
 #include "trace/smoothing.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -24,47 +25,121 @@ bool is_dropout(const TracePoint& before, const TracePoint& after, double limit,
                      [](const RunScan& scan) { return scan.mz.empty(); });
 }
 
+/// About the least intensity that was recorded, but not the very least, which may be noise.
+double detection_limit(const Track& ion) {
+  constexpr double probability = 0.03;
+  const double position = probability * (ion.size() - 1);
+  const auto below = static_cast<std::size_t>(position);
+  // An ion is weakest at its ends, so most of the other points need only a look.
+  const std::size_t kept = std::min(below + 2, ion.size());
+  double ends = 0;
+  for (std::size_t i = 0; 2 * i < kept; ++i) {
+    ends = std::max({ends, ion[i].intensity, ion[ion.size() - 1 - i].intensity});
+  }
+  std::vector<double> weak(ion.size());
+  std::size_t count = 0;
+  for (const TracePoint& point : ion) {
+    weak[count] = point.intensity;
+    count += point.intensity <= ends ? 1 : 0;
+  }
+  weak.resize(count);
+  return quantile(std::move(weak), count > 1 ? position / (count - 1) : 0);
+}
+
 void lay_out(const Track& ion, const Run& run, const Smoothing& smoothing, IonSignal& signal) {
-  const auto add = [&](std::size_t scan, double value) {
-    signal.scans.push_back(scan);
-    signal.raw.push_back(value);
-  };
   const std::size_t margin = smoothing.kernel.size() / 2 + 1;
+  const std::size_t per_point = 1 + std::max<std::size_t>(2 * margin, smoothing.longest_dip);
+  const std::size_t most =
+      2 * margin +
+      std::min<std::size_t>(per_point * ion.size(), ion.back().scan - ion.front().scan + 1);
+  signal.scans.resize(most);
+  signal.raw.resize(most);
+  std::size_t cells = 0;
+  const auto add = [&](std::size_t scan, double value) {
+    signal.scans[cells] = scan;
+    signal.raw[cells++] = static_cast<float>(value);
+  };
   const auto add_blank = [&](std::size_t begin, std::size_t end) {
-    for (std::size_t scan = begin; scan < end; ++scan) {
-      if (scan == begin + margin && end - scan > margin) scan = end - margin;
+    for (std::size_t scan = begin; scan < std::min(end, begin + margin); ++scan) add(scan, 0);
+    for (std::size_t scan = std::max(end, begin + 2 * margin) - margin; scan < end; ++scan)
       add(scan, 0);
-    }
   };
   add_blank(ion.front().scan - std::min<std::size_t>(margin, ion.front().scan), ion.front().scan);
-  for (std::size_t i = 0; i < ion.size(); ++i) {
-    if (i > 0 && ion[i].scan > ion[i - 1].scan + 1) {
-      const TracePoint& before = ion[i - 1];
-      const double steps = ion[i].scan - before.scan;
-      if (is_dropout(before, ion[i], signal.limit, run, smoothing)) {
-        const double ratio = static_cast<double>(ion[i].intensity) / before.intensity;
-        for (std::size_t k = 1; k < steps; ++k) {
-          add(before.scan + k, before.intensity * std::pow(ratio, k / steps));
-        }
+  const TracePoint* before = ion.data();
+  for (const TracePoint& point : ion) {
+    if (point.scan > before->scan + 1) {
+      if (is_dropout(*before, point, signal.limit, run, smoothing)) {
+        const std::size_t steps = point.scan - before->scan;
+        const double rise = point.intensity / before->intensity;
+        const double factor = steps == 2 ? std::sqrt(rise) : std::pow(rise, 1.0 / steps);
+        double value = before->intensity;
+        for (std::size_t k = 1; k < steps; ++k) add(before->scan + k, value *= factor);
       } else {
-        add_blank(before.scan + 1, ion[i].scan);
+        add_blank(before->scan + 1, point.scan);
       }
     }
-    add(ion[i].scan, ion[i].intensity);
+    add(point.scan, point.intensity);
+    before = &point;
   }
   add_blank(ion.back().scan + 1, std::min(ion.back().scan + 1 + margin, run.scans.size()));
+  signal.scans.resize(cells);
+  signal.raw.resize(cells);
+}
+
+// Unlike std::min and std::max, which return references, these compile without a branch.
+float lower(float a, float b) {
+  return a < b ? a : b;
+}
+
+float higher(float a, float b) {
+  return a > b ? a : b;
 }
 
 /// Replaces a point that lies far above or below both of its neighbours by the nearer of them.
-void remove_spikes(std::vector<double>& y, const ScaleCurve& noise) {
-  constexpr double spike_deviations = 5;
-  constexpr double steepest_top = 0.3;  // how far a real apex may stand above its neighbours
+void remove_spikes(std::span<float> y, const ScaleCurve& noise) {
+  constexpr float spike_deviations = 5;
+  constexpr float steepest_top = 1.3F;  // how far a real apex may stand above its neighbours
+  const auto level_of = [&](std::size_t i) {
+    const float before = y[i - 1];
+    const float after = y[i + 1];
+    return higher(lower(before, after), lower(y[i], higher(before, after)));
+  };
+  const auto is_beyond = [](float a, float b, float factor) {
+    return higher(a, b) > factor * lower(a, b);
+  };
+  // A first look, in vector instructions, leaves few.
+  std::vector<int> stands_out(y.size());
   for (std::size_t i = 1; i + 1 < y.size(); ++i) {
-    const double level =
-        std::clamp(y[i], std::min(y[i - 1], y[i + 1]), std::max(y[i - 1], y[i + 1]));
-    const double factor = 1 + steepest_top + spike_deviations * noise(level);
-    if (y[i] > level * factor || y[i] * factor < level) y[i] = level;
+    stands_out[i] = is_beyond(y[i], level_of(i), steepest_top) ? 1 : 0;
   }
+  for (std::size_t i = 1; i + 1 < y.size(); ++i) {
+    if (stands_out[i] == 0) continue;
+    const float level = level_of(i);
+    if (is_beyond(y[i], level, steepest_top + spike_deviations * noise(level))) {
+      y[i] = level;
+      stands_out[i + 1] = 1;
+    }
+  }
+}
+
+/// `padded` has the kernel's radius of cells before the first, and after the last.
+std::vector<float> convolve(std::span<const float> padded, std::span<const float> kernel) {
+  const std::size_t radius = kernel.size() / 2;
+  std::vector<float> smooth(padded.size() - 2 * radius);
+  const float* centre = &padded[radius];
+  const auto pair = [&](std::size_t i, std::size_t k) { return (centre - k)[i] + (centre + k)[i]; };
+  const float middle = kernel[radius];
+  for (std::size_t i = 0; i < smooth.size(); ++i) smooth[i] = middle * centre[i];
+  // Two weights in each pass, which halves the writing.
+  for (std::size_t k = 1; k <= radius; k += 2) {
+    const std::size_t next = std::min(k + 1, radius);
+    const float inner = kernel[radius + k];
+    const float outer = next > k ? kernel[radius + next] : 0;
+    for (std::size_t i = 0; i < smooth.size(); ++i) {
+      smooth[i] += inner * pair(i, k) + outer * pair(i, next);
+    }
+  }
+  return smooth;
 }
 
 void find_background(const Track& ion, IonSignal& signal, std::size_t scans) {
@@ -74,12 +149,15 @@ void find_background(const Track& ion, IonSignal& signal, std::size_t scans) {
       ion.back().scan - ion.front().scan + 1 < least_span * scans) {
     return;
   }
-  std::vector<double> levels = signal.smooth;
-  levels.resize(scans, signal.blank);
+  constexpr std::size_t enough_levels = 200;
+  std::vector<double> levels;
+  for (std::size_t i = 0; i < scans; i += 1 + scans / (2 * enough_levels)) {
+    levels.push_back(i < signal.smooth.size() ? signal.smooth[i] : signal.blank);
+  }
   // An ion that is absent for long stretches has many isomers, not a background.
   const auto absent =
       std::ranges::count_if(levels, [&](double y) { return y < 1.01 * signal.blank; });
-  if (absent > 0.15 * scans) return;
+  if (absent > 0.15 * levels.size()) return;
   signal.background = std::max(signal.limit, quantile(levels, 0.25));
   signal.middle = median(std::move(levels));
 }
@@ -97,36 +175,29 @@ Smoothing::Smoothing(double usual_peak_scans, std::size_t longest_gap)
   const double sigma = std::min(share_of_peak * peak_scans / half_height_sigmas, widest_sigma);
   width = half_height_sigmas * sigma;
   const int radius = static_cast<int>(std::ceil(2.5 * sigma));
-  for (int i = -radius; i <= radius; ++i)
-    kernel.push_back(std::exp(-0.5 * i * i / (sigma * sigma)));
-  const double sum = std::accumulate(kernel.begin(), kernel.end(), 0.0);
-  for (double& weight : kernel) weight /= sum;
-  noise_left = std::sqrt(std::inner_product(kernel.begin(), kernel.end(), kernel.begin(), 0.0));
+  std::vector<double> bell;
+  for (int i = -radius; i <= radius; ++i) bell.push_back(std::exp(-0.5 * i * i / (sigma * sigma)));
+  const double sum = std::accumulate(bell.begin(), bell.end(), 0.0);
+  for (const double weight : bell) kernel.push_back(static_cast<float>(weight / sum));
+  noise_left = std::sqrt(std::inner_product(bell.begin(), bell.end(), bell.begin(), 0.0)) / sum;
 }
 
 IonSignal make_signal(const Track& ion, const Run& run, const Smoothing& smoothing,
                       const ScaleCurve& noise) {
-  constexpr double limit_quantile = 0.03;  // not the least point, which may be noise
   constexpr double blank_share = 0.7;
-  std::vector<double> heights;
-  heights.reserve(ion.size());
-  for (const TracePoint& point : ion) heights.push_back(point.intensity);
-  IonSignal signal{.limit = quantile(std::move(heights), limit_quantile)};
+  IonSignal signal{.limit = detection_limit(ion)};
   signal.blank = blank_share * signal.limit;
   lay_out(ion, run, smoothing, signal);
 
   // Padded with its end values, for a peak that the start or end of the run cuts off.
   const std::size_t radius = smoothing.kernel.size() / 2;
-  std::vector<double> padded(radius, signal.raw.front());
-  padded.insert(padded.end(), signal.raw.begin(), signal.raw.end());
-  padded.insert(padded.end(), radius, signal.raw.back());
-  for (double& value : padded) value = std::max(value, signal.blank);
+  const auto blank = static_cast<float>(signal.blank);
+  const auto filled = [blank](float value) { return higher(value, blank); };
+  std::vector<float> padded(signal.raw.size() + 2 * radius, filled(signal.raw.back()));
+  std::fill_n(padded.begin(), radius, filled(signal.raw.front()));
+  std::ranges::transform(signal.raw, padded.begin() + radius, filled);
   if (smoothing.removes_spikes) remove_spikes(padded, noise);
-  signal.smooth.resize(signal.raw.size());
-  for (std::size_t i = 0; i < signal.smooth.size(); ++i) {
-    signal.smooth[i] =
-        std::inner_product(smoothing.kernel.begin(), smoothing.kernel.end(), &padded[i], 0.0);
-  }
+  signal.smooth = convolve(padded, smoothing.kernel);
   find_background(ion, signal, run.scans.size());
   return signal;
 }

@@ -11,7 +11,7 @@ struct Smoothing {
   Smoothing(double usual_peak_scans, std::size_t longest_gap);
 
   double peak_scans;  // the usual width of a peak at half height
-  std::vector<double> kernel;
+  std::vector<float> kernel;
   double width;         // of the kernel at half height, in scans
   double noise_left;    // the share of white noise that passes
   double longest_dip;   // scans: a tall peak that is missing for longer has ended
@@ -22,8 +22,8 @@ struct Smoothing {
 /// One cell for each scan, except that long stretches without the ion are cut short.
 struct IonSignal {
   std::vector<std::uint32_t> scans;
-  std::vector<double> raw;  // with dropouts bridged; 0 where the ion is absent
-  std::vector<double> smooth;
+  std::vector<float> raw;  // with dropouts bridged; 0 where the ion is absent
+  std::vector<float> smooth;
   double limit = 0;       // about the least intensity that was recorded
   double blank = 0;       // what stands for an absent ion in `smooth`
   double background = 0;  // the level of an ion that is there throughout, else 0

@@ -1,5 +1,6 @@
 #include "trace/tables.h"
 
+#include <algorithm>
 #include <cmath>
 #include <string>
 #include <utility>
@@ -10,31 +11,10 @@
 namespace penning {
 namespace {
 
-double measured_intensity(const Run& run, const TracePoint& point) {
-  return run.scans[point.scan].intensity[point.index];
-}
-
 std::size_t traced_points(const Traced& traced) {
   std::size_t count = 0;
-  for (const TracedIon& ion : traced.ions) count += ion.points.size();
+  for (const TracedIon& ion : traced.ions) count += ion.size;
   return count;
-}
-
-/// Sums of squared ppm about the ion's mean, before and after recalibration.
-Scatter squared_errors(const Drift& drift, const TracedIon& ion) {
-  Scatter sums{0, 0};
-  Scatter squares{0, 0};
-  for (const TracePoint& point : ion.points) {
-    const double after = error_ppm(point.mz, ion.mz);
-    const double before = after + drift.ppm(point.scan, ion.mz);
-    sums = {sums.before + before, sums.after + after};
-    squares.before += before * before;
-    squares.after += after * after;
-  }
-  for (const auto stage : {&Scatter::before, &Scatter::after}) {
-    squares.*stage = std::max(0.0, squares.*stage - sums.*stage * sums.*stage / ion.points.size());
-  }
-  return squares;
 }
 
 }  // namespace
@@ -42,10 +22,8 @@ Scatter squared_errors(const Drift& drift, const TracedIon& ion) {
 PeakList traced_peaks(const Run& run, const Traced& traced) {
   PeakList peaks{.polarity = run.polarity, .analyzer = run.analyzer};
   for (const TracedIon& ion : traced.ions) {
-    double sum = 0;
-    for (const TracePoint& point : ion.points) sum += measured_intensity(run, point);
     peaks.mz.push_back(ion.mz);
-    peaks.intensity.push_back(sum);
+    peaks.intensity.push_back(ion.intensity);
     peaks.rt.push_back(ion.elution.apex);
   }
   return peaks;
@@ -54,8 +32,8 @@ PeakList traced_peaks(const Run& run, const Traced& traced) {
 Scatter point_scatter(const Traced& traced) {
   Scatter sums{0, 0};
   for (const TracedIon& ion : traced.ions) {
-    const Scatter squares = squared_errors(traced.drift, ion);
-    sums = {sums.before + squares.before, sums.after + squares.after};
+    sums.before += ion.size * ion.scatter.before * ion.scatter.before;
+    sums.after += ion.size * ion.scatter.after * ion.scatter.after;
   }
   const double points = traced_points(traced);
   return {std::sqrt(sums.before / points), std::sqrt(sums.after / points)};
@@ -68,18 +46,13 @@ Table ion_table(const Run& run, const Traced& traced) {
   };
   add("mz", Kind::mz, [](auto& ion) { return ion.mz; });
   add("rt", Kind::number, [](auto& ion) { return ion.elution.apex; });
-  add("rt_start", Kind::number, [&](auto& ion) { return run.scans[ion.points.front().scan].time; });
-  add("rt_end", Kind::number, [&](auto& ion) { return run.scans[ion.points.back().scan].time; });
-  add("points", Kind::integer, [](auto& ion) { return ion.points.size(); });
+  add("rt_start", Kind::number, [&](auto& ion) { return run.scans[ion.first_scan].time; });
+  add("rt_end", Kind::number, [&](auto& ion) { return run.scans[ion.last_scan].time; });
+  add("points", Kind::integer, [](auto& ion) { return ion.size; });
   add("isomers", Kind::integer, [](auto& ion) { return ion.elution.peaks.size(); });
   add("area", Kind::number, [](auto& ion) { return ion.elution.area; });
-  const auto scatter = [&](double Scatter::* stage) {
-    return [&traced, stage](const TracedIon& ion) {
-      return std::sqrt(squared_errors(traced.drift, ion).*stage / ion.points.size());
-    };
-  };
-  add("scatter_raw_ppm", Kind::number, scatter(&Scatter::before));
-  add("scatter_ppm", Kind::number, scatter(&Scatter::after));
+  add("scatter_raw_ppm", Kind::number, [](auto& ion) { return ion.scatter.before; });
+  add("scatter_ppm", Kind::number, [](auto& ion) { return ion.scatter.after; });
   return table;
 }
 
@@ -148,7 +121,7 @@ Table point_table(const Run& run, const Traced& traced) {
       peak[row] = i + 1;
       scan[row] = point.scan + 1;
       mz[row] = run.scans[point.scan].mz[point.index];
-      intensity[row++] = measured_intensity(run, point);
+      intensity[row++] = point.intensity;
     }
   };
   parallel_for(traced.ions.size(), fill, 256);
@@ -159,7 +132,13 @@ Table point_table(const Run& run, const Traced& traced) {
 }
 
 Table rejected_table(const Run& run, const Traced& traced) {
-  const std::size_t count = run.rejected.size() + run.points() - traced_points(traced);
+  std::vector<std::size_t> first = {0};  // each scan's first point
+  for (const RunScan& scan : run.scans) first.push_back(first.back() + scan.mz.size());
+  std::vector<bool> is_traced(first.back());
+  for (const TracedIon& ion : traced.ions) {
+    for (const TracePoint& point : ion.points) is_traced[first[point.scan] + point.index] = true;
+  }
+  const std::size_t count = run.rejected.size() + std::ranges::count(is_traced, false);
   std::vector<double> rt(count);
   std::vector<double> mz(count);
   std::vector<double> intensity(count);
@@ -172,12 +151,11 @@ Table rejected_table(const Run& run, const Traced& traced) {
     reason[row++] = rejection_name(point.reason);
   };
   for (const RejectedPoint& point : run.rejected) add(point);
-  Taken taken(run, {});
-  for (const TracedIon& ion : traced.ions) taken.add(ion.points);
   for (std::size_t s = 0; s < run.scans.size(); ++s) {
     const RunScan& scan = run.scans[s];
     for (std::size_t i = 0; i < scan.mz.size(); ++i) {
-      if (!taken(s, i)) add({scan.time, scan.mz[i], scan.intensity[i], Rejection::unmatched});
+      if (!is_traced[first[s] + i])
+        add({scan.time, scan.mz[i], scan.intensity[i], Rejection::unmatched});
     }
   }
   Table table{.name = "trace_rejected"};

@@ -9,17 +9,16 @@ namespace penning {
 /// One peak for each ion, with the sum of its points' intensities.
 PeakList traced_peaks(const Run& run, const Traced& traced);
 
-/// The root mean square distance of the traced points from their ions' means, in ppm.
-struct Scatter {
-  double before = no_value;
-  double after = no_value;
-};
+/// Of all ions together.
 Scatter point_scatter(const Traced& traced);
 
 /// "trace_ions", row for row with the peaks.
 Table ion_table(const Run& run, const Traced& traced);
 /// "trace_isomers".
 Table isomer_table(const Traced& traced);
+
+// These need the ions' points.
+
 /// "trace_scans".
 Table scan_table(const Run& run, const Traced& traced);
 /// "trace_points": every traced point as measured, by ion and then by scan.

@@ -14,12 +14,24 @@ struct TraceOptions {
   std::optional<std::size_t> min_scans;  // the shortest stretch; from the noise if empty
   std::optional<std::size_t> max_gap;    // scans; from the dropouts if empty
   DriftLaw law = DriftLaw::learnt;
+  bool keeps_points = true;
+};
+
+/// The root mean square distance of points from their ion's mean, in ppm.
+struct Scatter {
+  double before = no_value;  // recalibration
+  double after = no_value;
 };
 
 struct TracedIon {
-  double mz;
-  Track points;
+  double mz = 0;
+  double intensity = 0;  // of all its points
+  std::size_t size = 0;
+  std::size_t first_scan = 0;
+  std::size_t last_scan = 0;
+  Scatter scatter;
   Elution elution;
+  Track points;  // if they are kept
 };
 
 struct Traced {

@@ -15,7 +15,7 @@ namespace penning::test {
 struct SimulatedRun {
   explicit SimulatedRun(const RunSimulationOptions& options) {
     RunBuilder builder;
-    truth = simulate_run(options, [&](Scan&& scan) { builder.add(std::move(scan)); });
+    truth = simulate_run(options, [&](const Scan& scan) { builder.add(scan); });
     run = std::move(builder).finish();
   }
   std::vector<TrueChromatogram> truth;

@@ -47,9 +47,9 @@ std::vector<Scan> plain_scans(const std::vector<PlainIon>& ions, int count, doub
   return scans;
 }
 
-Run run_of(std::vector<Scan> scans, const RunOptions& options = {}) {
+Run run_of(const std::vector<Scan>& scans, const RunOptions& options = {}) {
   RunBuilder builder;
-  for (Scan& scan : scans) builder.add(std::move(scan));
+  for (const Scan& scan : scans) builder.add(scan);
   return std::move(builder).finish(options);
 }
 
@@ -106,6 +106,26 @@ TEST(Trace, AlignsScansWhoseTallestPointsAreNoise) {
   options.noise_share = 0.9;
   options.noise_height = 30;
   expect_good_trace(options, 5);
+}
+
+TEST(Trace, LearnsFromTheWholeOfALargeRunWhoseIonsShareOneNominalMass) {
+  const auto height = [](int scan) { return 50 + 500 * bell(scan, 150, 20); };
+  std::vector<PlainIon> ions;
+  ions.reserve(20);
+  for (int i = 0; i < 20; ++i) ions.push_back({301 + 0.04 * i, height});
+  auto scans =
+      plain_scans(ions, 300, 0.1, [](int scan, double) { return 8 * bell(scan, 150, 20); });
+  Random random(2);
+  for (Scan& scan : scans) {
+    for (int i = 0; i < 2000; ++i) {
+      scan.points.mz.push_back(random.uniform(200, 1000));
+      scan.points.intensity.push_back(1 + random.exponential());
+    }
+  }
+  const Traced traced = trace(run_of(scans));
+  ASSERT_EQ(traced.ions.size(), ions.size());
+  for (const TracedIon& ion : traced.ions) EXPECT_EQ(ion.size, scans.size());
+  EXPECT_NEAR(traced.drift.ppm(150, 301) - traced.drift.ppm(5, 301), 8, 0.2);
 }
 
 TEST(Trace, FindsNothingInNoise) {

@@ -45,9 +45,7 @@ DriftLaw drift_law(const Request& request) {
   return law == "none" ? DriftLaw::none : DriftLaw::learnt;
 }
 
-Run make_run(std::vector<Scan> scans, const std::string& source, const RunOptions& options) {
-  RunBuilder builder;
-  for (Scan& scan : scans) builder.add(std::move(scan));
+Run make_run(RunBuilder builder, const std::string& source, const RunOptions& options) {
   try {
     return std::move(builder).finish(options);
   } catch (const InputError& error) {
@@ -104,7 +102,7 @@ void note_findings(const Run& run, const Traced& traced, Result& notes) {
   std::size_t isomers = 0;
   std::size_t several = 0;
   for (const TracedIon& ion : traced.ions) {
-    points += ion.points.size();
+    points += ion.size;
     isomers += ion.elution.peaks.size();
     several += ion.elution.peaks.size() > 1 ? 1 : 0;
   }
@@ -175,14 +173,15 @@ std::vector<Option> trace_options() {
            .choices = {"time", "mobility"}}};
 }
 
-PeakList trace_input(std::vector<Scan> scans, const std::string& source, const Request& request,
-                     Result& notes, const Progress& progress, std::optional<double> tolerance) {
+PeakList trace_input(RunBuilder scans, const std::string& source, const Request& request,
+                     Result& notes, const Progress& progress, const TraceWishes& wishes) {
   const Run run = make_run(std::move(scans), source, run_options(request));
   const Traced traced = trace(run,
-                              {.tolerance = tolerance,
+                              {.tolerance = wishes.tolerance,
                                .min_scans = request.integer("min-scans"),
                                .max_gap = request.integer("max-gap"),
-                               .law = drift_law(request)},
+                               .law = drift_law(request),
+                               .keeps_points = !wishes.ions_only},
                               progress);
   if (traced.ions.empty()) {
     throw InputError(source,
@@ -190,10 +189,11 @@ PeakList trace_input(std::vector<Scan> scans, const std::string& source, const R
                                  traced.tolerance, traced.min_scans),
                      "If it is more than noise, lower --min-scans or widen --tolerance.");
   }
-  note_settings(run, traced, request, tolerance.has_value(), notes);
+  note_settings(run, traced, request, wishes.tolerance.has_value(), notes);
   note_warnings(run, traced, source, notes);
   note_findings(run, traced, notes);
   notes.tables.push_back(ion_table(run, traced));
+  if (wishes.ions_only) return traced_peaks(run, traced);
   notes.tables.push_back(isomer_table(traced));
   notes.tables.push_back(scan_table(run, traced));
   notes.tables.push_back(point_table(run, traced));
@@ -201,16 +201,25 @@ PeakList trace_input(std::vector<Scan> scans, const std::string& source, const R
   return traced_peaks(run, traced);
 }
 
+PeakList trace_input(std::vector<Scan> scans, const std::string& source, const Request& request,
+                     Result& notes, const Progress& progress) {
+  RunBuilder builder;
+  for (Scan& scan : scans) builder.add(std::exchange(scan, {}));
+  return trace_input(std::move(builder), source, request, notes, progress, {});
+}
+
 void add_chromatogram_columns(Result& result) {
+  const Table* ions = result.find("trace_ions");
+  if (ions == nullptr || result.tables.front().name != "peaks") return;
   const auto chromatograms = Chromatograms::of(result);
-  if (!chromatograms || result.tables.front().name != "peaks") return;
   Table& peaks = result.tables.front();
-  for (const Column& column : result.find("trace_ions")->columns) {
+  if (peaks.rows() != ions->rows()) return;
+  for (const Column& column : ions->columns) {
     if (peaks.find(column.name) == nullptr && column.name != "scatter_raw_ppm") {
       peaks.columns.push_back(column);
     }
   }
-  if (peaks.find("formula") == nullptr) return;
+  if (!chromatograms || peaks.find("formula") == nullptr) return;
   Table areas = area_table(peaks, *chromatograms);
   std::erase_if(result.tables, [&](const Table& table) { return table.name == areas.name; });
   result.tables.push_back(std::move(areas));

@@ -5,6 +5,7 @@
 #include "pipeline/signal/signal_input.h"
 #include "pipeline/step.h"
 #include "pipeline/trace/trace_input.h"
+#include "trace/run.h"
 
 namespace penning {
 namespace {
@@ -12,11 +13,10 @@ namespace {
 Product run(const Request& request, const Progress& progress) {
   const Input& input = request.inputs.front();
   Result result;
-  std::vector<Scan> scans;
-  load_scans(input, request, result, progress,
-             [&scans](Scan&& scan) { scans.push_back(std::move(scan)); });
+  RunBuilder scans;
+  load_scans(input, request, result, progress, [&scans](const Scan& scan) { scans.add(scan); });
   const PeakList peaks = trace_input(std::move(scans), input.name, request, result, progress,
-                                     request.number("tolerance"));
+                                     {request.number("tolerance"), request.wants_table_only});
   result.tables.insert(result.tables.begin(), to_table(peaks));
   add_chromatogram_columns(result);
   if (peaks.polarity) {

@@ -1,0 +1,295 @@
+#include "trace/learning.h"
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <utility>
+
+#include "base/huge_pages.h"
+#include "base/parallel.h"
+#include "stats/robust.h"
+#include "trace/bands.h"
+#include "trace/ions.h"
+#include "trace/neighbours.h"
+#include "trace/noise.h"
+
+namespace penning {
+namespace {
+
+constexpr std::size_t first_gap = 2;
+// Tracks of the first pass that are this long are real enough to calibrate on.
+constexpr std::size_t first_min_scans = 5;
+// The first pass joins tracks more readily, because distant scans may still disagree.
+constexpr double first_slack = 2.5;
+
+/// The points of about `share` of the nominal masses, which are spread evenly over the range.
+Run sample_of(const Run& run, double share) {
+  constexpr std::uint32_t golden_ratio = 2654435769;  // of 2^32
+  constexpr double largest_mz = 1e9;
+  const auto limit = static_cast<std::uint32_t>(share * 0x1p32);
+  constexpr std::size_t parts = 4;
+  const std::size_t part_scans = 1 + run.scans.size() / parts;
+  Run sample{.stores = std::vector<ValueStore>(parts), .scans = run.scans};
+  const auto draw = [&](std::size_t begin, std::size_t end) {
+    ValueStore& store = sample.stores[begin / part_scans];
+    std::vector<double> mz;
+    std::vector<double> intensity;
+    for (RunScan& scan : std::span(sample.scans).subspan(begin, end - begin)) {
+      mz.resize(std::max(mz.size(), scan.mz.size()));
+      intensity.resize(mz.size());
+      std::size_t count = 0;
+      for (std::size_t i = 0; i < scan.mz.size(); ++i) {
+        const auto nominal = static_cast<std::uint32_t>(std::min(scan.mz[i], largest_mz));
+        mz[count] = scan.mz[i];
+        intensity[count] = scan.intensity[i];
+        count += nominal * golden_ratio < limit ? 1 : 0;
+      }
+      scan.mz = store.keep(std::span(mz).first(count));
+      scan.intensity = store.keep(std::span(intensity).first(count));
+    }
+  };
+  parallel_blocks(run.scans.size(), part_scans, draw);
+  return sample;
+}
+
+/// Whether nearly every scan has enough of these ions to be placed by them.
+bool covers_scans(const Run& run, std::span<const Track> ions) {
+  constexpr std::size_t enough_ions = 5;
+  constexpr double most_left = 0.05;
+  std::vector<std::size_t> counts(run.scans.size());
+  for (const Track& ion : ions) {
+    for (const TracePoint& point : ion) ++counts[point.scan];
+  }
+  std::size_t left = 0;
+  for (std::size_t scan = 0; scan < counts.size(); ++scan) {
+    if (counts[scan] < enough_ions && !run.scans[scan].mz.empty()) ++left;
+  }
+  return left <= most_left * counts.size();
+}
+
+/// The tracks of all bands.
+Linked link_run(const Matching& matching) {
+  const Bands bands(matching);
+  std::vector<Linked> parts(bands.size());
+  parallel_for(bands.size(), [&](std::size_t band) {
+    Linked part = bands.link(band);
+    std::erase_if(part.tracks, [&](auto& track) { return !bands.owns(band, Centre(track).mz); });
+    std::erase_if(part.loose, [&](auto& point) { return !bands.owns(band, point.mz); });
+    parts[band] = std::move(part);
+  });
+  std::size_t loose = 0;
+  for (const Linked& part : parts) loose += part.loose.size();
+  Linked all{.loose = vector_with_room<TracePoint>(loose)};
+  for (Linked& part : parts) {
+    std::ranges::move(part.tracks, std::back_inserter(all.tracks));
+    all.loose.insert(all.loose.end(), part.loose.begin(), part.loose.end());
+  }
+  return all;
+}
+
+/// For each scan, the intensity that only its tallest traced points reach.
+std::vector<float> tall_thresholds(const Run& run, std::span<const Track> ions) {
+  constexpr std::size_t fewest_per_scan = 60;
+  constexpr std::size_t in_all = 150'000;
+  const std::size_t wanted = std::max(fewest_per_scan, in_all / run.scans.size());
+  if (count_points(ions) < 2 * wanted * run.scans.size())
+    return std::vector<float>(run.scans.size());
+  std::vector<std::vector<float>> heights(run.scans.size());
+  for (const Track& ion : ions) {
+    for (const TracePoint& point : ion) heights[point.scan].push_back(point.intensity);
+  }
+  std::vector<float> thresholds(heights.size());
+  for (std::size_t scan = 0; scan < heights.size(); ++scan) {
+    if (heights[scan].size() <= wanted) continue;
+    std::ranges::nth_element(heights[scan], heights[scan].end() - wanted);
+    thresholds[scan] = *(heights[scan].end() - wanted);
+  }
+  return thresholds;
+}
+
+Sightings sight_ions(const Run& run, std::span<const Track> ions) {
+  const auto thresholds = tall_thresholds(run, ions);
+  Sightings sightings;
+  sightings.all.reserve(count_points(ions));
+  for (const Track& ion : ions) {
+    const double mz = Centre(ion).mz;
+    const std::size_t begin = sightings.all.size();
+    for (const TracePoint& point : ion) {
+      if (static_cast<float>(point.intensity) < thresholds[point.scan]) continue;
+      const double deviations = error_ppm(point.mz, mz) / point.sd;
+      const double trust = 1 / (1 + std::pow(deviations / 4, 2));
+      sightings.all.push_back(
+          {point.scan, static_cast<float>(error_ppm(run.scans[point.scan].mz[point.index], mz)),
+           static_cast<float>(trust * point.weight())});
+    }
+    if (sightings.all.size() < begin + 2) {
+      sightings.all.resize(begin);
+    } else {
+      sightings.ions.push_back({mz, begin, sightings.all.size(), sightings.ions.size() % 2 == 0});
+    }
+  }
+  return sightings;
+}
+
+void apply_drift(const Run& run, const Drift& drift, std::vector<Track>& ions) {
+  const auto apply = [&](std::size_t ion) {
+    for (TracePoint& point : ions[ion]) {
+      point.mz = drift.correction(point.scan)(run.scans[point.scan].mz[point.index]);
+    }
+  };
+  parallel_for(ions.size(), apply, 256);
+}
+
+/// Where ions wander each in its own way, a shift that suits the tall ones can blur the rest.
+bool tightens_ions(const Run& run, std::span<const Track> ions) {
+  double gain = 0;
+  for (const Track& ion : ions) {
+    std::vector<double> before;
+    std::vector<double> after;
+    for (std::size_t i = 0; i < ion.size(); i += 1 + ion.size() / 64) {
+      before.push_back(error_ppm(run.scans[ion[i].scan].mz[ion[i].index], ion.front().mz));
+      after.push_back(error_ppm(ion[i].mz, ion.front().mz));
+    }
+    gain += ion.size() *
+            (std::pow(standard_deviation(before), 2) - std::pow(standard_deviation(after), 2));
+  }
+  return gain > 0;
+}
+
+/// The drift that these tracks show, to which they are moved.
+Drift recalibrate(const Run& run, std::vector<Track>& tracks, const Drift& earlier, DriftLaw law) {
+  Drift drift = fit_drift(run, sight_ions(run, tracks), earlier, law);
+  apply_drift(run, drift, tracks);
+  if (tightens_ions(run, tracks)) return drift;
+  drift = no_drift(run, law);
+  apply_drift(run, drift, tracks);
+  return drift;
+}
+
+MassResiduals track_residuals(std::span<const Track> ions) {
+  constexpr std::size_t enough = 12'000;
+  const std::size_t stride = 1 + count_points(ions) / enough;
+  MassResiduals residuals;
+  std::size_t i = 0;
+  for (const Track& ion : ions) {
+    if (i < ion.size()) {
+      const Centre centre(ion);
+      for (; i < ion.size(); i += stride) {
+        // A point draws the mean towards itself.
+        const double freedom = 1 - ion[i].weight() * centre.variance;
+        if (freedom < 0.5) continue;
+        residuals.add(centre.mz, ion[i].intensity,
+                      error_ppm(ion[i].mz, centre.mz) / std::sqrt(freedom));
+      }
+    }
+    i -= ion.size();
+  }
+  return residuals;
+}
+
+std::vector<std::size_t> lengths_of(std::span<const Track> tracks) {
+  std::vector<std::size_t> lengths(tracks.size());
+  std::ranges::transform(tracks, lengths.begin(), &Track::size);
+  return lengths;
+}
+
+/// `lengths` are those of the tracks in `share` of the run.
+std::size_t choose_min_scans(std::span<const std::size_t> lengths, double share,
+                             const ChanceTracks& chance, double peak_scans) {
+  constexpr double false_share = 0.002;
+  constexpr double false_count = 0.05;  // for a run with few ions, or none
+  constexpr std::size_t longest = 50;
+  // Real noise comes in short bursts too, so a track must be a fair part of a peak.
+  auto length = static_cast<std::size_t>(std::clamp(peak_scans / 2, 3.0, 5.0));
+  for (; length < longest; ++length) {
+    const double found = std::ranges::count_if(lengths, [&](auto n) { return n >= length; });
+    // An ion is a few tracks, but a false track is a whole false ion.
+    constexpr double tracks_per_ion = 2;
+    const double allowed = std::max(false_count, false_share * found / share / tracks_per_ion);
+    if (chance.expected(length) <= allowed) break;
+  }
+  return length;
+}
+
+double median_tolerance(const MassResiduals& residuals, const MassErrorModel& errors) {
+  std::vector<double> sds;
+  sds.reserve(residuals.mz.size());
+  for (std::size_t i = 0; i < residuals.mz.size(); ++i) {
+    sds.push_back(errors(residuals.mz[i], residuals.intensity[i]));
+  }
+  return match_deviations * (sds.empty() ? errors(1000, 1) : median(sds));
+}
+
+/// Empty if `sample`, as a part of the run, has too few ions to learn from.
+std::optional<Learnt> learn_from(const Run& sample, const Run& run, const TraceOptions& options,
+                                 const Progress& progress) {
+  if (sample.points() == 0) return std::nullopt;
+  const double share = static_cast<double>(sample.points()) / run.points();
+  const double rounding = mz_rounding(sample);
+  const double spacing = closest_spacing(sample);
+  const std::size_t real_length = std::min(first_min_scans, (run.scans.size() + 1) / 2);
+
+  progress("aligning scans");
+  Drift drift =
+      fit_drift(sample, pair_tall_points(sample), no_drift(sample, options.law), options.law);
+  MassErrorModel errors(neighbour_residuals(sample, drift), rounding);
+  Matching matching{sample, drift, errors, options.tolerance, options.max_gap.value_or(first_gap)};
+  Linked linked = link_run(matching);
+  const std::vector<std::size_t> lengths = lengths_of(linked.tracks);
+  linked.loosen_shorter(real_length);
+  std::vector<Track>& tracks = linked.tracks;
+  if (share < 1 && !covers_scans(run, tracks)) return std::nullopt;
+  matching.longest_gap = options.max_gap.value_or(usual_longest_gap(tracks));
+
+  // Neighbouring scans now agree, but distant ones need not. Whole tracks bring them together,
+  // and then ions that come back after a pause do the rest.
+  progress("recalibrating");
+  drift = recalibrate(sample, tracks, drift, options.law);
+  std::vector<Track> ions =
+      join_tracks(tracks, matching, first_slack * same_ion_distance(tracks, spacing));
+  drift = recalibrate(sample, ions, drift, options.law);
+
+  Learnt learnt{.drift = drift, .errors = errors, .max_gap = matching.longest_gap};
+  const auto learn_errors = [&] {
+    const MassResiduals residuals = track_residuals(ions);
+    if (!residuals.mz.empty()) learnt.errors = errors = MassErrorModel(residuals, rounding);
+    learnt.tolerance = options.tolerance.value_or(median_tolerance(residuals, errors));
+  };
+  side_by_side(learn_errors, [&] {
+    learnt.peak_scans = typical_peak_scans(ions);
+    learnt.intensity_noise = intensity_noise(ions);
+    apply_drift(sample, drift, tracks);
+  });
+  const auto learn_chance = [&] {
+    const ChanceTracks chance(matching, linked.loose, share);
+    learnt.min_scans = options.min_scans.value_or(
+        std::min(choose_min_scans(lengths, share, chance, learnt.peak_scans), run.scans.size()));
+    learnt.expected_false = chance.expected(learnt.min_scans);
+  };
+  side_by_side(learn_chance, [&] {
+    for (Track& track : tracks) {
+      for (TracePoint& point : track) point.sd = errors(point.mz, point.intensity);
+    }
+    learnt.same_ion_ppm = same_ion_distance(tracks, spacing);
+  });
+  return learnt;
+}
+
+}  // namespace
+
+Learnt learn_settings(const Run& run, const TraceOptions& options, const Progress& progress) {
+  constexpr double least_points = 200'000;
+  constexpr double least_per_scan = 80;
+  constexpr double largest_share = 0.5;  // above which a sample saves too little
+  const double wanted = std::max(least_points, least_per_scan * run.scans.size());
+  double share = wanted / run.points();
+  while (share < largest_share) {
+    if (auto learnt = learn_from(sample_of(run, share), run, options, progress)) {
+      return std::move(*learnt);
+    }
+    share *= 3;
+  }
+  return learn_from(run, run, options, progress).value();
+}
+
+}  // namespace penning
