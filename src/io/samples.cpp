@@ -8,6 +8,7 @@
 #include <fstream>
 
 #include "base/error.h"
+#include "base/huge_pages.h"
 
 namespace penning {
 namespace {
@@ -46,7 +47,7 @@ std::vector<float> read_samples(const Input& file, std::uint64_t offset, std::si
                                 SampleType type) {
   std::ifstream stream(file.path, std::ios::binary);
   stream.seekg(static_cast<std::streamoff>(offset));
-  std::vector<float> samples(count);
+  auto samples = vector_with_room<float>(count);
   std::vector<unsigned char> bytes(chunk_samples * sample_bytes(type));
   for (std::size_t done = 0; done < count; done += chunk_samples) {
     const std::size_t length = std::min(chunk_samples, count - done);
@@ -55,6 +56,7 @@ std::vector<float> read_samples(const Input& file, std::uint64_t offset, std::si
       throw InputError(file.name, "its samples cannot be read.",
                        "Check that you may read it, and that it is not still being written.");
     }
+    samples.resize(done + length);
     decoder(type)(bytes.data(), length, &samples[done]);
   }
   if (type != SampleType::float32) return samples;

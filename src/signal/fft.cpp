@@ -1,21 +1,21 @@
 #include "signal/fft.h"
 
 #include <fftw3.h>
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
 
+#include <algorithm>
 #include <cstdlib>
-#include <cstring>
 #include <map>
 #include <mutex>
 #include <new>
+
+#include "base/huge_pages.h"
 
 namespace penning::ft {
 namespace {
 
 constexpr std::size_t huge_page_bytes = std::size_t{1} << 21U;
 constexpr std::size_t vector_bytes = 64;
+constexpr std::size_t complex_per_vector = vector_bytes / sizeof(fftwf_complex);
 
 /// FFTW's planner is not thread-safe; running a plan is.
 std::mutex& planner() {
@@ -56,7 +56,7 @@ std::shared_ptr<void> forward_plan(RealFft& buffer) {
          });
 }
 
-float* allocate_zeros(std::size_t count) {
+float* allocate(std::size_t count) {
   const std::size_t wanted = count * sizeof(float);
   const std::size_t alignment = wanted >= huge_page_bytes ? huge_page_bytes : vector_bytes;
   const std::size_t bytes = (wanted + alignment - 1) / alignment * alignment;
@@ -66,11 +66,8 @@ float* allocate_zeros(std::size_t count) {
   void* memory = std::aligned_alloc(alignment, bytes);
 #endif
   if (memory == nullptr) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-  // The long strides of a large transform miss the page table's cache at every step otherwise.
-  if (alignment == huge_page_bytes) madvise(memory, bytes, MADV_HUGEPAGE);
-#endif
-  return static_cast<float*>(std::memset(memory, 0, bytes));
+  prefer_huge_pages(memory, bytes);
+  return static_cast<float*>(memory);
 }
 
 void release(void* memory) {
@@ -83,8 +80,15 @@ void release(void* memory) {
 
 }  // namespace
 
-RealFft::RealFft(std::size_t length)
-    : length_(length), data_(allocate_zeros(length + 2), release) {}
+RealFft::RealFft(std::size_t length, float* data) : length_(length), data_(data, release) {}
+
+RealFft::RealFft(std::size_t length) : RealFft(unset(length)) {
+  std::fill_n(data_.get(), length + 2, 0.0F);
+}
+
+RealFft RealFft::unset(std::size_t length) {
+  return {length, allocate(length + 2)};
+}
 
 void RealFft::forward() {
   const std::shared_ptr<void> plan = forward_plan(*this);
@@ -98,15 +102,22 @@ void RealFft::backward() {
   }));
 }
 
-ComplexFft::ComplexFft(std::size_t length)
-    : length_(length), input_(2 * length), output_(2 * length), plan_(make_plan([this] {
+// The inputs are aligned alike, and a line of the cache apart so that they do not share its sets.
+ComplexFft::ComplexFft(std::size_t length, std::size_t count)
+    : length_(length),
+      pitch_((length / complex_per_vector + 1) * complex_per_vector),
+      input_(2 * count * pitch_),
+      output_(RealFft::unset(2 * count * pitch_)),
+      plan_(make_plan([this] {
         return fftwf_plan_dft_1d(static_cast<int>(length_), as_complex(input_), as_complex(output_),
                                  FFTW_FORWARD, FFTW_ESTIMATE);
       })) {}
 
-std::span<const std::complex<float>> ComplexFft::run() {
-  execute(plan_);
-  return output_.spectrum().first(length_);
+std::span<const std::complex<float>> ComplexFft::run(std::size_t which) {
+  const std::size_t first = which * pitch_;
+  fftwf_execute_dft(static_cast<fftwf_plan>(plan_.get()), as_complex(input_) + first,
+                    as_complex(output_) + first);
+  return output_.spectrum().subspan(first, length_);
 }
 
 }  // namespace penning::ft

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 
 #include "base/parallel.h"
+#include "signal/long_fft.h"
 
 namespace penning::ft {
 namespace {
@@ -30,22 +32,32 @@ float digitiser_offset(std::span<const float> samples) {
 }
 
 /// An offset would be a line at zero, whose lobes reach into the spectrum.
-void apodize(std::span<const float> samples, Apodization weight, double scale,
-             std::span<float> out) {
+RealFft apodized_spectrum(std::span<const float> samples, Apodization weight, double scale,
+                          std::size_t length) {
   const std::size_t count = samples.size();
-  const std::size_t run = std::max<std::size_t>(1, count / window_nodes);
+  const std::size_t run = std::bit_floor(std::max<std::size_t>(1, count / window_nodes));
+  const int run_bits = std::countr_zero(run);
   const float offset = digitiser_offset(samples);
-  double start = scale * weight(0);
-  for (std::size_t begin = 0; begin < count; begin += run) {
-    const int length = static_cast<int>(std::min(run, count - begin));
-    const double end = scale * weight(static_cast<double>(begin + length) / count);
-    const auto first = static_cast<float>(start);
-    const auto step = static_cast<float>((end - start) / length);
-    for (int i = 0; i < length; ++i) {
-      out[begin + i] = (samples[begin + i] - offset) * (first + step * static_cast<float>(i));
+  std::vector<float> nodes((count - 1) / run + 2);
+  const auto weigh = [&](std::size_t node) {
+    nodes[node] = static_cast<float>(scale * weight(std::min(1.0, 1.0 * node * run / count)));
+  };
+  parallel_for(nodes.size(), weigh, 4096);
+  const float per_run = 1.0F / run;
+  const auto apodize = [&](std::size_t first, std::span<float> out) {
+    for (std::size_t done = 0; done < out.size();) {
+      const std::size_t node = (first + done) >> run_bits;
+      const int start = static_cast<int>(first + done - node * run);
+      const int size = static_cast<int>(std::min(run - start, out.size() - done));
+      const float level = nodes[node];
+      const float step = (nodes[node + 1] - level) * per_run;
+      for (int i = 0; i < size; ++i) {
+        out[done + i] = (out[done + i] - offset) * (level + step * static_cast<float>(start + i));
+      }
+      done += size;
     }
-    start = end;
-  }
+  };
+  return padded_spectrum(samples, apodize, length);
 }
 
 /// The mean power of the noise, which is exponentially distributed: the mean of all that is not
@@ -83,10 +95,8 @@ double noise_power(const std::vector<float>& powers) {
 Transform::Transform(std::span<const float> samples, Apodization apodization, int zero_fills)
     : shape_(&LineShape::of(apodization)),
       points_per_bin_(1 << zero_fills),
-      fft_(samples.size() * points_per_bin_) {
-  apodize(samples, apodization, 2 / (samples.size() * shape_->mean_weight()), fft_.samples());
-  fft_.forward();
-
+      fft_(apodized_spectrum(samples, apodization, 2 / (samples.size() * shape_->mean_weight()),
+                             samples.size() * points_per_bin_)) {
   // A tapered sinc, turned so that it passes the times that the transient covers.
   const int steps = steps_per_bin / points_per_bin_;
   for (int step = 0; step < steps; ++step) {
