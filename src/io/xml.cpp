@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 #include <iconv.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cmath>
 #include <cstdint>
@@ -16,6 +17,7 @@
 #include "base/text.h"
 #include "io/byte_stream.h"
 #include "io/limits.h"
+#include "io/plain_tag.h"
 
 namespace penning {
 namespace {
@@ -24,6 +26,16 @@ constexpr std::size_t npos = std::string_view::npos;
 
 std::string_view local_name(std::string_view name) {
   return name.substr(name.find(':') + 1);
+}
+
+/// The length of the white space at the start. A lone carriage return is left for Expat to count.
+std::size_t white_space(std::string_view text) {
+  std::size_t size = 0;
+  while (size < text.size() && (text[size] == ' ' || text[size] == '\t' || text[size] == '\n' ||
+                                text.substr(size).starts_with("\r\n"))) {
+    ++size;
+  }
+  return size;
 }
 
 // Expat's codes for a byte that is no character, and for the first of two.
@@ -75,20 +87,21 @@ class Parser {
     XML_SetUnknownEncodingHandler(expat_.get(), describe_encoding, nullptr);
   }
 
-  /// Nine tenths of a run is base64, which Expat would check byte by byte, so it goes round Expat.
+  /// Nine tenths of a run is base64, and the rest plain tags. Expat would take most of the time
+  /// over them, so from each bulk element on they go round it, until anything else comes.
   void add(std::string_view chunk) {
     while (!chunk.empty()) {
-      if (bulk_start_ == fed_) {
-        std::string_view text = chunk.substr(0, chunk.find('<'));
-        text = text.substr(0, text.find('&'));
-        for (std::size_t at = text.find('\n'); at != npos; at = text.find('\n', at + 1)) {
-          ++bulk_lines_;
+      if (is_bypassed()) {
+        chunk.remove_prefix(pass_text(chunk));
+        if (const std::size_t size = pass_tag(chunk)) {
+          chunk.remove_prefix(size);
+          continue;
         }
-        handler_.text(text);
-        chunk.remove_prefix(text.size());
+        if (chunk.empty()) return;
+        catch_up();
       }
       const std::string_view markup = chunk.substr(0, past_bulk_tag(chunk));
-      if (!markup.empty()) feed(markup, false);
+      feed(markup, false);
       chunk.remove_prefix(markup.size());
     }
   }
@@ -111,6 +124,63 @@ class Parser {
   }
 
  private:
+  bool is_bypassed() const { return bypass_start_ == fed_; }
+
+  /// Both return the number of bytes that they have passed on.
+  std::size_t pass_text(std::string_view chunk) {
+    std::string_view text = chunk.substr(0, is_in_bulk_ ? chunk.find('<') : white_space(chunk));
+    text = text.substr(0, text.find('&'));
+    for (std::size_t at = text.find('\n'); at != npos; at = text.find('\n', at + 1)) {
+      ++bypassed_lines_;
+    }
+    if (!text.empty()) handler_.text(text);
+    return text.size();
+  }
+
+  std::size_t pass_tag(std::string_view chunk) {
+    if (!tag_.read(chunk)) return 0;
+    if (tag_.opens) {
+      start(tag_.name, tag_.attributes);
+      unseen_.emplace_back(tag_.name);
+    }
+    if (!tag_.closes) return tag_.size;
+    if (unseen_.empty()) {
+      // Expat opened this element, so it must close it. After the root's end, no tag is right.
+      const std::size_t depth = depth_;
+      feed(chunk.substr(0, tag_.size), false);
+      if (depth_ > 0 && depth_ < depth) bypass_start_ = fed_;
+      return tag_.size;
+    }
+    if (unseen_.back() != tag_.name) return 0;
+    unseen_.pop_back();
+    end(tag_.name);
+    return tag_.size;
+  }
+
+  /// Tells Expat of the elements that were opened without it.
+  void catch_up() {
+    std::string tags;
+    for (const std::string& name : unseen_) tags += '<' + name + '>';
+    repeated_starts_ = unseen_.size();
+    unseen_.clear();
+    if (!tags.empty()) feed(tags, false);
+  }
+
+  void start(std::string_view element, std::span<const XmlAttribute> attributes) {
+    if (++depth_ > limits::xml_depth) {
+      throw InputError(place(), fmt::format("elements nest more than {} deep, which is the limit.",
+                                            limits::xml_depth));
+    }
+    handler_.start(element, XmlAttributes(attributes));
+    is_in_bulk_ = element == bulk_element_;
+  }
+
+  void end(std::string_view element) {
+    --depth_;
+    is_in_bulk_ = false;
+    handler_.end(element);
+  }
+
   std::size_t past_bulk_tag(std::string_view chunk) {
     if (bulk_element_.empty()) return npos;
     for (std::size_t at = chunk.find(bulk_tag_); at != npos; at = chunk.find(bulk_tag_, at + 1)) {
@@ -124,7 +194,8 @@ class Parser {
   }
 
   std::string place() const {
-    return fmt::format("{}, line {}", name_, XML_GetCurrentLineNumber(expat_.get()) + bulk_lines_);
+    return fmt::format("{}, line {}", name_,
+                       XML_GetCurrentLineNumber(expat_.get()) + bypassed_lines_);
   }
 
   /// Exceptions must not pass through Expat, which is C.
@@ -133,7 +204,7 @@ class Parser {
     Parser& parser = *static_cast<Parser*>(data);
     if (parser.failure_) return;
     parser.silent_bytes_ = 0;
-    parser.bulk_start_ = npos;
+    parser.bypass_start_ = npos;
     try {
       work(parser);
     } catch (...) {
@@ -144,25 +215,24 @@ class Parser {
 
   static void XMLCALL on_start(void* data, const XML_Char* name, const XML_Char** attributes) {
     guarded(data, [&](Parser& parser) {
-      if (++parser.depth_ > limits::xml_depth) {
-        throw InputError(
-            parser.place(),
-            fmt::format("elements nest more than {} deep, which is the limit.", limits::xml_depth));
+      if (parser.repeated_starts_ > 0) {
+        --parser.repeated_starts_;
+        return;
       }
-      const std::string_view element = local_name(name);
-      parser.handler_.start(element, XmlAttributes(attributes));
-      if (element == parser.bulk_element_ && parser.saw_bulk_tag_) {
+      parser.attributes_.clear();
+      for (const XML_Char** pair = attributes; *pair != nullptr; pair += 2) {
+        parser.attributes_.push_back({local_name(pair[0]), pair[1]});
+      }
+      parser.start(local_name(name), parser.attributes_);
+      if (parser.is_in_bulk_ && parser.saw_bulk_tag_) {
         XML_Parser expat = parser.expat_.get();
-        parser.bulk_start_ = XML_GetCurrentByteIndex(expat) + XML_GetCurrentByteCount(expat);
+        parser.bypass_start_ = XML_GetCurrentByteIndex(expat) + XML_GetCurrentByteCount(expat);
       }
     });
   }
 
   static void XMLCALL on_end(void* data, const XML_Char* name) {
-    guarded(data, [&](Parser& parser) {
-      --parser.depth_;
-      parser.handler_.end(local_name(name));
-    });
+    guarded(data, [&](Parser& parser) { parser.end(local_name(name)); });
   }
 
   static void XMLCALL on_text(void* data, const XML_Char* text, int length) {
@@ -196,19 +266,23 @@ class Parser {
   std::exception_ptr failure_;
   std::size_t depth_ = 0;
   std::size_t fed_ = 0;
-  std::size_t silent_bytes_ = 0;   // fed since Expat last reported anything
-  std::size_t bulk_start_ = npos;  // where the open bulk element's text starts, in bytes fed
-  std::size_t bulk_lines_ = 0;
+  std::size_t silent_bytes_ = 0;  // fed since Expat last reported anything
+  std::vector<XmlAttribute> attributes_;
+
+  std::size_t bypass_start_ = npos;  // in bytes fed; Expat holds back nothing before it
+  std::size_t bypassed_lines_ = 0;
   bool saw_bulk_tag_ = false;  // as ASCII, so the file is not UTF-16
+  bool is_in_bulk_ = false;
+  PlainTag tag_;
+  std::vector<std::string> unseen_;  // the open elements of which Expat knows nothing
+  std::size_t repeated_starts_ = 0;  // which Expat is yet to report, and the handler has had
 };
 
 }  // namespace
 
 std::string_view XmlAttributes::operator[](std::string_view name) const {
-  for (const char** pair = pairs_; *pair != nullptr; pair += 2) {
-    if (local_name(pair[0]) == name) return pair[1];
-  }
-  return {};
+  const auto found = std::ranges::find(all_, name, &XmlAttribute::name);
+  return found == all_.end() ? std::string_view() : found->value;
 }
 
 std::optional<double> XmlAttributes::number(std::string_view name) const {

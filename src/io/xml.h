@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -12,9 +13,14 @@
 
 namespace penning {
 
+struct XmlAttribute {
+  std::string_view name;
+  std::string_view value;
+};
+
 class XmlAttributes {
  public:
-  explicit XmlAttributes(const char** pairs) : pairs_(pairs) {}
+  explicit XmlAttributes(std::span<const XmlAttribute> all) : all_(all) {}
 
   /// Empty if absent. As with elements, a namespace prefix does not count.
   std::string_view operator[](std::string_view name) const;
@@ -22,7 +28,7 @@ class XmlAttributes {
   std::optional<double> number(std::string_view name) const;
 
  private:
-  const char** pairs_;
+  std::span<const XmlAttribute> all_;
 };
 
 class XmlHandler {
@@ -40,6 +46,7 @@ class XmlHandler {
 using ReadBytes = std::function<std::size_t(char* buffer, std::size_t size)>;
 
 /// The text of elements named `bulk_element`, which hold base64, goes to the handler unparsed.
+/// So does the white space between the tags that follow.
 /// Throws InputError, with the line, if the XML is malformed or past the limits.
 void parse_xml(const std::string& name, const ReadBytes& read, XmlHandler& handler,
                std::string_view bulk_element = {});
