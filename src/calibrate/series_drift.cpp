@@ -23,7 +23,8 @@ SeriesDrift::SeriesDrift(std::span<const double> mz,
   if (mz.empty()) return;
   first_mz_ = mz.front() + ch2_mass / 2;
   std::size_t i = 0;
-  for (double low = first_mz_; low < mz.back(); low = first_mz_ + (errors_.size() - 1) * ch2_mass) {
+  for (int step = 0; first_mz_ + step * ch2_mass < mz.back(); ++step) {
+    const double low = first_mz_ + step * ch2_mass;
     std::vector<double> misfits;
     for (; i < mz.size() && mz[i] < low + ch2_mass / 2; ++i) {
       const double misfit = mz[nearest(mz, mz[i] + ch2_mass)] - mz[i] - ch2_mass;
