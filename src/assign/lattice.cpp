@@ -29,11 +29,12 @@ constexpr int table_size = 256;
       "Allow fewer elements, atoms or ion types, or a smaller --tolerance.");
 }
 
-std::vector<float> tabulate(double (*prior)(int, int)) {
-  std::vector<float> table(table_size * table_size);
-  for (int other = 0; other < table_size; ++other) {
-    for (int carbons = 0; carbons < table_size; ++carbons) {
-      table[other * table_size + carbons] = static_cast<float>(prior(carbons, other));
+/// A row for each value of the prior's second argument up to `most`, by the number of carbons.
+std::vector<float> tabulate(double (*prior)(int, int), int most, int carbon_limit) {
+  std::vector<float> table(table_size * (std::min(most, table_size - 1) + 1));
+  for (std::size_t row = 0; row < table.size() / table_size; ++row) {
+    for (int carbons = 0; carbons <= std::min(carbon_limit, table_size - 1); ++carbons) {
+      table[row * table_size + carbons] = static_cast<float>(prior(carbons, static_cast<int>(row)));
     }
   }
   return table;
@@ -92,6 +93,14 @@ class NearPeaks {
 
 Lattice::Lattice(SearchSpace space, double low_mz, double high_mz)
     : space_(std::move(space)), rows_per_family_(space_.max_dbe + 1) {
+  const int carbon_limit = space_.elements.range(elements::carbon()).high;
+  int heteroatom_limit = 0;
+  for (const auto& [element, low, high] : space_.elements.ranges) {
+    if (element != elements::carbon() && element != elements::hydrogen())
+      heteroatom_limit += std::min(high, table_size);
+  }
+  by_dbe_ = tabulate(dbe_prior, space_.max_dbe, carbon_limit);
+  by_crowding_ = tabulate(crowding_prior, heteroatom_limit, carbon_limit);
   for (std::size_t ion = 0; ion < space_.ions.size(); ++ion) {
     std::vector<Formula> classes;
     list_classes(space_.elements.ranges, {}, space_.ions[ion].neutral_mass(high_mz), classes);
@@ -186,12 +195,10 @@ void Lattice::link_families() {
 }
 
 float Lattice::shape(const Family& family, int carbons, int dbe) const {
-  static const std::vector<float> by_dbe = tabulate(dbe_prior);
-  static const std::vector<float> by_crowding = tabulate(crowding_prior);
   const auto cell = [&](int other) {
     return std::min(other, table_size - 1) * table_size + std::min(carbons, table_size - 1);
   };
-  return by_dbe[cell(dbe)] * by_crowding[cell(family.heteroatom_count)];
+  return by_dbe_[cell(dbe)] * by_crowding_[cell(family.heteroatom_count)];
 }
 
 Formula Lattice::formula(const Site& site) const {

@@ -94,6 +94,8 @@ class Lattice {
   int rows_per_family_;
   std::vector<Family> families_;
   std::vector<Axis> axes_;
+  std::vector<float> by_dbe_;  // the two factors of `shape`
+  std::vector<float> by_crowding_;
   std::vector<Row> rows_;
   std::size_t size_ = 0;
 };

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <optional>
 
+#include "base/parallel.h"
+
 namespace penning {
 namespace {
 
@@ -41,13 +43,16 @@ std::optional<std::size_t> likeliest_parent(const Observed& peaks, std::size_t p
 }  // namespace
 
 SideLobes::SideLobes(const Observed& peaks) : parents_(ratio_bins, 1), density_(peaks.size()) {
+  std::vector<std::optional<std::size_t>> parent_of(peaks.size());
+  parallel_for(
+      peaks.size(), [&](std::size_t i) { parent_of[i] = likeliest_parent(peaks, i); }, 2048);
   for (std::size_t i = 0; i < peaks.size(); ++i) {
     for (std::size_t r = 0; r < ratio_bins; ++r) {
       const double clearance = (peaks.height(i) - least_ratio) / ratio_step - r;
       if (clearance <= 0) break;
       parents_[r] += std::min(clearance, 1.0);
     }
-    const auto parent = likeliest_parent(peaks, i);
+    const auto parent = parent_of[i];
     if (!parent) continue;
     const double distance = std::abs(peaks.mz(i) - peaks.mz(*parent));
     const double step = std::log(distance / peaks.width[i] / nearest_widths) / log_distance_step;

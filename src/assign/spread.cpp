@@ -46,7 +46,7 @@ Spread::Weights Spread::fit(const Histogram& counts, const Weights& prior, doubl
     }
     for (std::size_t b = 0; b < bins; ++b) ratio[b] = counts[b] / ratio[b];
     for (std::size_t k = 0; k < widths; ++k) {
-      const double gain = std::inner_product(ratio.begin(), ratio.end(), share_[k].begin(), 0.0);
+      const double gain = std::transform_reduce(ratio.begin(), ratio.end(), share_[k].begin(), 0.0);
       weights[k] = (weights[k] * gain + strength * prior[k]) / total;
     }
   }

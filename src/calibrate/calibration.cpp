@@ -31,11 +31,13 @@ class Fitter {
  public:
   Fitter(const PeakList& peaks, std::span<const Calibrant> calibrants)
       : peaks_(peaks), calibrants_(calibrants), covariates_(peaks) {
-    for (const Calibrant& calibrant : calibrants) {
-      errors_.push_back(error_ppm(peaks.mz[calibrant.peak], calibrant.mz_theoretical));
-      fold_.push_back(fold_.size() % folds);
+    std::vector<std::size_t> fold(size());
+    for (std::size_t i = 0; i < size(); ++i) {
+      errors_.push_back(error_ppm(peaks.mz[calibrants[i].peak], calibrants[i].mz_theoretical));
+      fold[i] = i % folds;
     }
-    Random(1).shuffle(fold_);
+    Random(1).shuffle(fold);
+    for (std::size_t i = 0; i < size(); ++i) members_[fold[i]].push_back(i);
     const double centre = median(errors_);
     std::vector<double> residuals = errors_;
     for (double& residual : residuals) residual -= centre;
@@ -81,24 +83,30 @@ class Fitter {
       return model.row(peaks_.mz[calibrants_[i].peak], covariates_, calibrants_[i].peak);
     };
     std::vector<LeastSquares> parts(folds, LeastSquares(model.unknowns()));
-    for (std::size_t i = 0; i < size(); ++i) {
-      parts[fold_[i]].add_terms(row(i).used(), errors_[i], weights_[i]);
-    }
-    std::vector<std::vector<double>> solutions;  // each without one fold; the last with all
-    for (std::size_t left_out = 0; left_out <= folds; ++left_out) {
+    parallel_for(folds, [&](std::size_t fold) {
+      for (const std::size_t i : members_[fold]) {
+        parts[fold].add_terms(row(i).used(), errors_[i], weights_[i]);
+      }
+    });
+    Trial trial{shape, {}, std::vector<double>(size()), std::vector<double>(size())};
+    // The last turn leaves out nothing.
+    parallel_for(folds + 1, [&](std::size_t left_out) {
       LeastSquares sum(model.unknowns());
       model.penalise(sum);
       for (std::size_t k = 0; k < folds; ++k) {
         if (k != left_out) sum.merge(parts[k]);
       }
-      solutions.push_back(sum.solve());
-    }
-    Trial trial{.shape = shape, .coefficients = solutions.back()};
-    for (std::size_t i = 0; i < size(); ++i) {
-      const double residual = errors_[i] - row(i).value(solutions[fold_[i]]);
-      trial.held_out.push_back(residual);
-      trial.loss.push_back(std::log1p(std::pow(residual / scales_[i], 2) / degrees_of_freedom));
-    }
+      std::vector<double> solution = sum.solve();
+      if (left_out == folds) {
+        trial.coefficients = std::move(solution);
+        return;
+      }
+      for (const std::size_t i : members_[left_out]) {
+        const double residual = errors_[i] - row(i).value(solution);
+        trial.held_out[i] = residual;
+        trial.loss[i] = std::log1p(std::pow(residual / scales_[i], 2) / degrees_of_freedom);
+      }
+    });
     return trial;
   }
 
@@ -107,7 +115,7 @@ class Fitter {
   std::span<const Calibrant> calibrants_;
   Covariates covariates_;
   std::vector<double> errors_;
-  std::vector<std::size_t> fold_;
+  std::array<std::vector<std::size_t>, folds> members_;
   std::vector<double> scales_;
   std::vector<double> weights_;
 };
@@ -214,10 +222,11 @@ Calibration fit_calibration(const PeakList& peaks, std::vector<Calibrant> calibr
   result.held_out_ppm = std::move(best.held_out);
 
   const ErrorSurface surface = fitter.surface(best.shape);
-  for (std::size_t i = 0; i < peaks.size(); ++i) {
+  const auto correct = [&](std::size_t i) {
     const double shift = surface.row(peaks.mz[i], fitter.covariates(), i).value(best.coefficients);
     result.mz[i] = peaks.mz[i] / (1 + shift * 1e-6);
-  }
+  };
+  parallel_for(peaks.size(), correct, 2048);
   keep_order(peaks.mz, result.mz);
 
   // The extra terms' mean effect is put into the curve, so that it runs through the points.

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 #include <tuple>
+#include <utility>
 
 #include "base/parallel.h"
 #include "calibrate/series_drift.h"
@@ -46,30 +47,50 @@ struct Grid {
   double bend_price(int steps) const { return std::pow(steps * step() / usual_bend_ppm, 2) / 2; }
 };
 
-void add_peak(const GuessedPeak& peak, const Grid& grid, Band& band) {
+/// How densely the peak's guesses lie at each offset.
+void spread_guesses(const GuessedPeak& peak, const Grid& grid, std::vector<double>& density) {
   constexpr int kernel_steps = 6;
-  std::vector<double> density(grid.size());
-  double likeliest = 0;
+  std::ranges::fill(density, 0);
+  const int size = grid.size();
+  const double per_step = grid.step() / grid.scatter;
   for (const Guess& guess : peak.guesses) {
-    likeliest = std::max(likeliest, guess.weight);
     const int centre = grid.index(guess.error_ppm);
-    const int last = std::min(grid.size() - 1, centre + kernel_steps);
-    for (int k = std::max(0, centre - kernel_steps); k <= last; ++k) {
-      const double z = (grid.offset(k) - guess.error_ppm) / grid.scatter;
+    const double at_centre = (grid.offset(centre) - guess.error_ppm) / grid.scatter;
+    const double weight = guess.weight;
+    const int end = std::min(size, centre + kernel_steps + 1);
+    for (int k = std::max(0, centre - kernel_steps); k < end; ++k) {
+      const double z = at_centre + (k - centre) * per_step;
       const double u = 1 / (1 + z * z / 8);
-      density[k] += guess.weight * u * u * u * u;
+      density[k] += weight * u * u * u * u;
     }
   }
-  const double average = std::accumulate(density.begin(), density.end(), 0.0) / grid.size();
-  if (!(average > 0)) return;
-  for (std::size_t k = 0; k < density.size(); ++k) {
-    if (density[k] == 0) {
-      band.score[k] += std::log(1 - explained_share);
-      continue;
+}
+
+Band score_band(std::span<const GuessedPeak> peaks, const Grid& grid) {
+  // Likelihood ratios are multiplied, as far as a double holds them, to save logarithms.
+  constexpr std::size_t most_factors = 64;
+  const std::size_t size = grid.size();
+  Band band{0, 1.0 * peaks.size(), std::vector<double>(size), std::vector<double>(size)};
+  std::vector<double> density(size);
+  std::vector<double> ratio(size, 1);
+  for (std::size_t i = 0; i < peaks.size(); ++i) {
+    band.mz += peaks[i].mz / band.peaks;
+    spread_guesses(peaks[i], grid, density);
+    if (const double average = std::reduce(density.begin(), density.end()) / size; average > 0) {
+      const double per_average = explained_share / average;
+      const double per_likeliest =
+          1 / std::ranges::max(peaks[i].guesses, {}, &Guess::weight).weight;
+      for (std::size_t k = 0; k < size; ++k) {
+        ratio[k] *= 1 - explained_share + density[k] * per_average;
+        band.matched[k] += std::min(1.0, density[k] * per_likeliest);
+      }
     }
-    band.score[k] += std::log(1 + explained_share * (density[k] / average - 1));
-    band.matched[k] += std::min(1.0, density[k] / likeliest);
+    if ((i + 1) % most_factors != 0 && i + 1 < peaks.size()) continue;
+    for (std::size_t k = 0; k < size; ++k) band.score[k] += std::log(std::exchange(ratio[k], 1));
   }
+  band.tempered = band.score;
+  for (double& score : band.tempered) score *= std::min(1.0, independent_peaks / band.peaks);
+  return band;
 }
 
 /// Bands are equally wide, so that the low end, where ridges differ most, has its full say.
@@ -77,18 +98,12 @@ std::vector<Band> score_bands(std::span<const GuessedPeak> peaks, const Grid& gr
   constexpr std::size_t least_per_band = 3;
   const double width = std::max(14.0, (peaks.back().mz - peaks.front().mz) / 40);
   std::vector<Band> bands;
-  for (std::size_t i = 0; i < peaks.size();) {
-    Band band{0, 0, std::vector<double>(grid.size()), std::vector<double>(grid.size())};
-    const double end = peaks[i].mz + width;
-    for (; i < peaks.size() && (peaks[i].mz < end || band.peaks < least_per_band); ++i) {
-      add_peak(peaks[i], grid, band);
-      band.mz += peaks[i].mz;
-      band.peaks += 1;
+  for (std::size_t begin = 0, end = 0; begin < peaks.size(); begin = end) {
+    while (end < peaks.size() &&
+           (peaks[end].mz < peaks[begin].mz + width || end - begin < least_per_band)) {
+      ++end;
     }
-    band.mz /= band.peaks;
-    band.tempered = band.score;
-    for (double& score : band.tempered) score *= std::min(1.0, independent_peaks / band.peaks);
-    bands.push_back(std::move(band));
+    bands.push_back(score_band(peaks.subspan(begin, end - begin), grid));
   }
   return bands;
 }
