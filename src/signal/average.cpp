@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "base/parallel.h"
 #include "stats/robust.h"
 
 namespace penning::ft {
@@ -29,8 +30,10 @@ double covariance(const std::vector<A>& a, const std::vector<B>& b) {
 }
 
 TransientRecord inspect(const std::vector<float>& samples) {
-  return {.rms = std::sqrt(std::max(0.0, covariance(samples, samples))),
-          .clipped = count_clipped(samples)};
+  TransientRecord record;
+  side_by_side([&] { record.rms = std::sqrt(std::max(0.0, covariance(samples, samples))); },
+               [&] { record.clipped = count_clipped(samples); });
+  return record;
 }
 
 /// The power of the first half less that of the second: signal alone, as noise does not decay.

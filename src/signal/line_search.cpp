@@ -86,8 +86,10 @@ class Search {
   }
 
   void scan(double low, double high) {
-    for_each_maximum(spectrum_, {std::max(low, band_.low), std::min(high, band_.high)}, snr_,
-                     [this](std::size_t index) { queue_.push({magnitude(index), index}); });
+    const Band within{std::max(low, band_.low), std::min(high, band_.high)};
+    for (const std::size_t index : possible_maxima(spectrum_, within, snr_)) {
+      queue_.push({magnitude(index), index});
+    }
   }
 
   /// What the imperfect shapes of nearby lines could leave at `position`.

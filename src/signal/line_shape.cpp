@@ -22,12 +22,14 @@ constexpr std::size_t row_length = bins * nodes_per_bin * terms;
 }  // namespace
 
 const LineShape& LineShape::of(Apodization apodization) {
-  static std::mutex mutex;
-  static std::array<std::array<std::optional<LineShape>, 2>, window_names.size()> shapes;
-  const std::scoped_lock lock(mutex);
-  auto& shape = shapes[static_cast<int>(apodization.window)][static_cast<int>(apodization.mode)];
-  if (!shape) shape.emplace(apodization);
-  return *shape;
+  struct Kept {
+    std::once_flag made;
+    std::optional<LineShape> shape;
+  };
+  static std::array<std::array<Kept, 2>, window_names.size()> shapes;
+  Kept& kept = shapes[static_cast<int>(apodization.window)][static_cast<int>(apodization.mode)];
+  std::call_once(kept.made, [&] { kept.shape.emplace(apodization); });
+  return *kept.shape;
 }
 
 LineShape::LineShape(Apodization apodization) : mode_(apodization.mode), envelope_(bins) {

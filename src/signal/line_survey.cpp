@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/parallel.h"
 #include "stats/robust.h"
 
 namespace penning::ft {
@@ -10,6 +11,7 @@ namespace {
 
 constexpr double least_phase_scatter = 0.02;  // radians
 constexpr std::size_t scan_block = 256;
+constexpr std::size_t points_per_task = 1024 * scan_block;
 
 Spline level_at(double value) {
   return {.basis = {}, .coefficients = std::vector<double>(SplineBasis().size(), value)};
@@ -31,16 +33,55 @@ bool any_above(std::span<const std::complex<float>> points, float power) {
   return count > 0;
 }
 
-}  // namespace
-
-double noise_floor(const Transform& transform, Band band) {
+float highest_power(std::span<const std::complex<float>> points) {
   float power = 0;
-  const std::size_t last = transform.index(band.high);
-  for (std::size_t i = transform.index(band.low); i < last; i += scan_block) {
-    const auto block = transform.points().subspan(i, std::min(scan_block, last - i));
+  for (std::size_t i = 0; i < points.size(); i += scan_block) {
+    const auto block = points.subspan(i, std::min(scan_block, points.size() - i));
     if (!any_above(block, power)) continue;
     for (const auto& point : block) power = std::max(power, std::norm(point));
   }
+  return power;
+}
+
+std::vector<std::size_t> maxima_among(const Deconvolution& spectrum, std::size_t first,
+                                      std::size_t past, double snr) {
+  const Transform& residual = spectrum.residual;
+  const auto points = residual.points();
+  const auto shown = [&](std::size_t i) { return spectrum.shown(points[i], residual.position(i)); };
+  // A top between two points is taller than either.
+  const double share = residual.points_per_bin() == 1 ? 0.75 : 0.9;
+  std::vector<std::size_t> maxima;
+  for (std::size_t begin = first; begin < past; begin += scan_block) {
+    const std::size_t end = std::min(begin + scan_block, past);
+    const double level = share * snr * spectrum.noise(residual.position((begin + end) / 2));
+    const auto least = static_cast<float>(level * level);
+    if (!any_above(points.subspan(begin, end - begin), least)) continue;
+    for (std::size_t i = begin; i < end; ++i) {
+      const float power = std::norm(points[i]);
+      if (power <= least) continue;
+      if (power > std::norm(points[i - 1]) && power >= std::norm(points[i + 1])) {
+        maxima.push_back(i);
+      } else if (spectrum.model.phase != nullptr) {
+        const double value = shown(i);
+        if (value > 0.7 * level && value > shown(i - 1) && value >= shown(i + 1)) {
+          maxima.push_back(i);
+        }
+      }
+    }
+  }
+  return maxima;
+}
+
+}  // namespace
+
+double noise_floor(const Transform& transform, Band band) {
+  const std::size_t first = transform.index(band.low);
+  const auto points = transform.points().subspan(first, transform.index(band.high) - first);
+  std::vector<float> powers(1 + points.size() / points_per_task);
+  parallel_blocks(points.size(), points_per_task, [&](std::size_t begin, std::size_t end) {
+    powers[begin / points_per_task] = highest_power(points.subspan(begin, end - begin));
+  });
+  const float power = std::ranges::max(powers);
   constexpr double rounding = 3e-7;  // of single precision
   const double tail = transform.shape().envelope(LineShape::reach);
   return std::max(std::sqrt(power) * std::max(tail, rounding), 1e-18);
@@ -68,41 +109,29 @@ double snr_for(double noise_peaks, const LineModel& model, Band band) {
   return snr;
 }
 
-void for_each_maximum(const Deconvolution& spectrum, Band band, double snr,
-                      const std::function<void(std::size_t)>& visit) {
+std::vector<std::size_t> possible_maxima(const Deconvolution& spectrum, Band band, double snr) {
   const Transform& residual = spectrum.residual;
-  const auto points = residual.points();
-  const auto shown = [&](std::size_t i) { return spectrum.shown(points[i], residual.position(i)); };
-  // A top between two points is taller than either.
-  const double share = residual.points_per_bin() == 1 ? 0.75 : 0.9;
-  const std::size_t last = std::min(residual.index(band.high), points.size() - 2);
-  for (std::size_t begin = std::max<std::size_t>(residual.index(band.low), 1); begin <= last;
-       begin += scan_block) {
-    const std::size_t end = std::min(begin + scan_block, last + 1);
-    const double level = share * snr * spectrum.noise(residual.position((begin + end) / 2));
-    const auto least = static_cast<float>(level * level);
-    if (!any_above(points.subspan(begin, end - begin), least)) continue;
-    for (std::size_t i = begin; i < end; ++i) {
-      const float power = std::norm(points[i]);
-      if (power <= least) continue;
-      if (power > std::norm(points[i - 1]) && power >= std::norm(points[i + 1])) {
-        visit(i);
-      } else if (spectrum.model.phase != nullptr) {
-        const double value = shown(i);
-        if (value > 0.7 * level && value > shown(i - 1) && value >= shown(i + 1)) visit(i);
-      }
-    }
-  }
+  const std::size_t first = std::max<std::size_t>(residual.index(band.low), 1);
+  const std::size_t end =
+      std::max(first, std::min(residual.index(band.high) + 1, residual.points().size() - 1));
+  if (end - first <= points_per_task) return maxima_among(spectrum, first, end, snr);
+  std::vector<std::vector<std::size_t>> parts(1 + (end - first) / points_per_task);
+  parallel_blocks(end - first, points_per_task, [&](std::size_t from, std::size_t to) {
+    parts[from / points_per_task] = maxima_among(spectrum, first + from, first + to, snr);
+  });
+  std::vector<std::size_t> all;
+  for (const auto& part : parts) all.insert(all.end(), part.begin(), part.end());
+  return all;
 }
 
 std::vector<MeasuredLine> raw_maxima(const Deconvolution& spectrum, Band band, double snr) {
   std::vector<MeasuredLine> maxima;
-  for_each_maximum(spectrum, band, snr, [&](std::size_t index) {
+  for (const std::size_t index : possible_maxima(spectrum, band, snr)) {
     const double position = spectrum.residual.position(index);
     const double height = spectrum.shown(spectrum.residual.points()[index], position);
     const double noise = spectrum.noise(position);
     if (height >= snr * noise) maxima.push_back({position, height, height / noise});
-  });
+  }
   return maxima;
 }
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstddef>
-#include <functional>
 #include <vector>
 
 #include "signal/line_search.h"
@@ -17,9 +16,8 @@ LineModel first_model(const LineShape& shape, const LineSearchOptions& options);
 double noise_peaks_above(double snr, const LineModel& model, Band band);
 double snr_for(double noise_peaks, const LineModel& model, Band band);
 
-/// Visits each point of the residual that may be beside a maximum above `snr`.
-void for_each_maximum(const Deconvolution& spectrum, Band band, double snr,
-                      const std::function<void(std::size_t index)>& visit);
+/// The points of the residual that may be beside a maximum above `snr`.
+std::vector<std::size_t> possible_maxima(const Deconvolution& spectrum, Band band, double snr);
 /// What a picker without a line shape would take for peaks.
 std::vector<MeasuredLine> raw_maxima(const Deconvolution& spectrum, Band band, double snr);
 /// Those of `maxima` that are on no line's top.

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "base/error.h"
+#include "base/parallel.h"
 #include "signal/artefacts.h"
 #include "stats/robust.h"
 
@@ -200,6 +201,11 @@ PickedTransient pick(const Transient& transient, const PickOptions& options,
 
   const bool wants_phase = options.mode != Mode::magnitude;
   const Window window = options.window.value_or(Window::hann);
+  const Window absorption_window = options.window.value_or(Window::kilgour);
+  if (wants_phase) {
+    side_by_side([] { LineShape::of({Window::hann, Mode::magnitude}); },
+                 [&] { LineShape::of({absorption_window, Mode::absorption}); });
+  }
   std::optional<FoundLines> found =
       find(Mode::magnitude, wants_phase ? Window::hann : window, options.zero_fills);
   const auto series = find_harmonic_series(*found, search.band, axis.nyquist());
@@ -230,8 +236,7 @@ PickedTransient pick(const Transient& transient, const PickOptions& options,
     search.phase = &*picked.phase->function;
     search.phase_scatter = picked.phase->scatter;
     // Half of the information is in the imaginary part until the transient is zero-filled once.
-    found = find(Mode::absorption, options.window.value_or(Window::kilgour),
-                 std::max(options.zero_fills, 1));
+    found = find(Mode::absorption, absorption_window, std::max(options.zero_fills, 1));
     picked.absorption = draw(found->spectrum, stretch, axis);
     picked.resolving_gain = resolving_gain(wide, found->lines);
   } else if (window != picked.window) {
