@@ -10,7 +10,7 @@ namespace penning {
 namespace {
 
 std::size_t band_count(const Run& run) {
-  constexpr std::size_t usual_points = 80'000;
+  constexpr std::size_t usual_points = 60'000;
   // A small run is cut finer, so that the threads can share it.
   constexpr std::size_t fewest_bands = 8;
   constexpr std::size_t least_points = 10'000;
@@ -80,14 +80,13 @@ void Bands::cut(std::size_t scan) {
   parts_[(size() - 1) * scans + scan].end = mz.size();
 }
 
-Linked Bands::link(std::size_t band) const {
+Linked Bands::link(std::size_t band, std::size_t least_length) const {
   constexpr std::size_t scans_ahead = 6;  // each scan lies elsewhere in memory
   const auto& scans = matching_.run.scans;
   const auto parts = std::span(parts_).subspan(band * scans.size(), scans.size());
   std::size_t count = 0;
   for (const Part& part : parts) count += part.end - part.begin;
-  Sweep sweep(matching_, {edges_[band], edges_[band + 1]}, count);
-  std::vector<TracePoint> points;
+  Sweep sweep(matching_, edges_[band], count);
   const MassErrorModel& errors = matching_.errors;
   for (std::uint32_t scan = 0; scan < scans.size(); ++scan) {
     if (const std::size_t later = scan + scans_ahead; later < scans.size()) {
@@ -100,13 +99,13 @@ Linked Bands::link(std::size_t band) const {
     const double* mz = scans[scan].mz.data();
     const double* intensity = scans[scan].intensity.data();
     const auto [begin, end] = parts[scan];
-    if (points.size() < end - begin) points.resize(end - begin);
+    const std::span<TracePoint> points = sweep.next_scan(end - begin);
     for (std::uint32_t i = begin; i < end; ++i) {
       points[i - begin] = {corrected(mz[i]), intensity[i], errors(mz[i], intensity[i]), scan, i};
     }
-    sweep.add_scan(std::span(points).first(end - begin));
+    sweep.link_scan();
   }
-  return std::move(sweep).finish();
+  return sweep.finish(least_length);
 }
 
 }  // namespace penning

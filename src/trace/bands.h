@@ -18,8 +18,8 @@ class Bands {
   bool owns(std::size_t band, double mz) const {
     return (band == 0 || mz >= edges_[band]) && (band + 1 == size() || mz < edges_[band + 1]);
   }
-  /// Empty scans do not count as gaps.
-  Linked link(std::size_t band) const;
+  /// Its tracks of `least_length` points or more. Empty scans do not count as gaps.
+  Linked link(std::size_t band, std::size_t least_length) const;
 
  private:
   struct Part {

@@ -1,12 +1,13 @@
 #include "trace/ions.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <map>
 #include <utility>
 
 #include "stats/robust.h"
-#include "trace/mz_grid.h"
+#include "trace/mz_place.h"
 
 namespace penning {
 namespace {
@@ -153,23 +154,23 @@ bool is_like_neighbours(const Track& ion, const TracePoint& point) {
 class Vicinity {
  public:
   Vicinity(std::span<const double> mz, double ppm)
-      : grid_(range_of(mz), cells_per_value * mz.size(), ppm), is_near_(grid_.size()) {
+      : cell_bits_(cell_bits(places_within(ppm))),
+        is_near_(std::bit_ceil(cells_per_value * mz.size())) {
     for (const double value : mz) {
-      const double reach = 1e-6 * ppm * std::abs(value);
-      std::fill(&is_near_[grid_.cell(value - reach)], &is_near_[grid_.cell(value + reach)] + 1, 1);
+      is_near_[cell(place_of(value) - places_within(ppm))] = 1;
+      is_near_[cell(place_of(value) + places_within(ppm))] = 1;
     }
   }
 
-  bool may_hold(double mz) const { return is_near_[grid_.cell(mz)] != 0; }
+  bool may_hold(double mz) const { return is_near_[cell(place_of(mz))] != 0; }
 
  private:
-  static MzRange range_of(std::span<const double> mz) {
-    const auto [low, high] = std::ranges::minmax(mz);
-    return {std::max(low, 0.0), std::max(high, 0.0)};
+  std::size_t cell(std::uint64_t place) const {
+    return (place >> cell_bits_) & (is_near_.size() - 1);
   }
 
-  static constexpr std::size_t cells_per_value = 128;
-  MzGrid grid_;
+  static constexpr std::size_t cells_per_value = 64;
+  unsigned cell_bits_;
   std::vector<std::uint8_t> is_near_;
 };
 

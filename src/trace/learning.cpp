@@ -2,10 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <iterator>
 #include <utility>
 
-#include "base/huge_pages.h"
 #include "base/parallel.h"
 #include "stats/robust.h"
 #include "trace/bands.h"
@@ -67,22 +65,32 @@ bool covers_scans(const Run& run, std::span<const Track> ions) {
   return left <= most_left * counts.size();
 }
 
-/// The tracks of all bands.
-Linked link_run(const Matching& matching) {
+struct FirstTracks {
+  std::vector<Track> tracks;                   // that are long enough to be real
+  std::vector<std::vector<TracePoint>> loose;  // all other points, in several lots
+  std::vector<std::size_t> lengths;            // of the shorter tracks too
+};
+
+FirstTracks link_run(const Matching& matching, std::size_t real_length) {
   const Bands bands(matching);
   std::vector<Linked> parts(bands.size());
   parallel_for(bands.size(), [&](std::size_t band) {
-    Linked part = bands.link(band);
-    std::erase_if(part.tracks, [&](auto& track) { return !bands.owns(band, Centre(track).mz); });
-    std::erase_if(part.loose, [&](auto& point) { return !bands.owns(band, point.mz); });
-    parts[band] = std::move(part);
+    auto& [tracks, loose] = parts[band] = bands.link(band, 2);
+    std::erase_if(tracks, [&](auto& track) { return !bands.owns(band, Centre(track).mz); });
+    std::erase_if(loose, [&](auto& point) { return !bands.owns(band, point.mz); });
   });
-  std::size_t loose = 0;
-  for (const Linked& part : parts) loose += part.loose.size();
-  Linked all{.loose = vector_with_room<TracePoint>(loose)};
+  FirstTracks all;
   for (Linked& part : parts) {
-    std::ranges::move(part.tracks, std::back_inserter(all.tracks));
-    all.loose.insert(all.loose.end(), part.loose.begin(), part.loose.end());
+    all.loose.push_back(std::move(part.loose));
+    std::vector<TracePoint>& broken = all.loose.emplace_back();
+    for (Track& track : part.tracks) {
+      all.lengths.push_back(track.size());
+      if (track.size() < real_length) {
+        broken.insert(broken.end(), track.begin(), track.end());
+      } else {
+        all.tracks.push_back(std::move(track));
+      }
+    }
   }
   return all;
 }
@@ -109,25 +117,29 @@ std::vector<float> tall_thresholds(const Run& run, std::span<const Track> ions) 
 
 Sightings sight_ions(const Run& run, std::span<const Track> ions) {
   const auto thresholds = tall_thresholds(run, ions);
-  Sightings sightings;
-  sightings.all.reserve(count_points(ions));
-  for (const Track& ion : ions) {
-    const double mz = Centre(ion).mz;
-    const std::size_t begin = sightings.all.size();
-    for (const TracePoint& point : ion) {
-      if (static_cast<float>(point.intensity) < thresholds[point.scan]) continue;
-      const double deviations = error_ppm(point.mz, mz) / point.sd;
-      const double trust = 1 / (1 + std::pow(deviations / 4, 2));
-      sightings.all.push_back(
-          {point.scan, static_cast<float>(error_ppm(run.scans[point.scan].mz[point.index], mz)),
-           static_cast<float>(trust * point.weight())});
-    }
-    if (sightings.all.size() < begin + 2) {
-      sightings.all.resize(begin);
-    } else {
-      sightings.ions.push_back({mz, begin, sightings.all.size(), sightings.ions.size() % 2 == 0});
-    }
+  Sightings sightings{.ions = std::vector<Sightings::Ion>(ions.size())};
+  std::size_t room = 0;
+  for (std::size_t i = 0; i < ions.size(); ++i) {
+    sightings.ions[i] = {.begin = room, .end = room, .in_first_half = i % 2 == 0};
+    room += ions[i].size();
   }
+  sightings.all.resize(room);
+  const auto sight = [&](std::size_t i) {
+    Sightings::Ion& ion = sightings.ions[i];
+    ion.mz = Centre(ions[i]).mz;
+    const double ppm_per_mz = 1e6 / ion.mz;
+    for (const TracePoint& point : ions[i]) {
+      if (static_cast<float>(point.intensity) < thresholds[point.scan]) continue;
+      // A point counts half if it is four standard deviations out.
+      const double quarter = (point.mz - ion.mz) * ppm_per_mz / 4;
+      const double measured = run.scans[point.scan].mz[point.index];
+      sightings.all[ion.end++] = {
+          point.scan, static_cast<float>((measured - ion.mz) * ppm_per_mz),
+          static_cast<float>(1 / (point.sd * point.sd + quarter * quarter))};
+    }
+  };
+  parallel_for(ions.size(), sight, 64);
+  std::erase_if(sightings.ions, [](auto& ion) { return ion.end < ion.begin + 2; });
   return sightings;
 }
 
@@ -137,7 +149,7 @@ void apply_drift(const Run& run, const Drift& drift, std::vector<Track>& ions) {
       point.mz = drift.correction(point.scan)(run.scans[point.scan].mz[point.index]);
     }
   };
-  parallel_for(ions.size(), apply, 256);
+  parallel_for(ions.size(), apply, 64);
 }
 
 /// Where ions wander each in its own way, a shift that suits the tall ones can blur the rest.
@@ -187,12 +199,6 @@ MassResiduals track_residuals(std::span<const Track> ions) {
   return residuals;
 }
 
-std::vector<std::size_t> lengths_of(std::span<const Track> tracks) {
-  std::vector<std::size_t> lengths(tracks.size());
-  std::ranges::transform(tracks, lengths.begin(), &Track::size);
-  return lengths;
-}
-
 /// `lengths` are those of the tracks in `share` of the run.
 std::size_t choose_min_scans(std::span<const std::size_t> lengths, double share,
                              const ChanceTracks& chance, double peak_scans) {
@@ -234,9 +240,7 @@ std::optional<Learnt> learn_from(const Run& sample, const Run& run, const TraceO
       fit_drift(sample, pair_tall_points(sample), no_drift(sample, options.law), options.law);
   MassErrorModel errors(neighbour_residuals(sample, drift), rounding);
   Matching matching{sample, drift, errors, options.tolerance, options.max_gap.value_or(first_gap)};
-  Linked linked = link_run(matching);
-  const std::vector<std::size_t> lengths = lengths_of(linked.tracks);
-  linked.loosen_shorter(real_length);
+  FirstTracks linked = link_run(matching, real_length);
   std::vector<Track>& tracks = linked.tracks;
   if (share < 1 && !covers_scans(run, tracks)) return std::nullopt;
   matching.longest_gap = options.max_gap.value_or(usual_longest_gap(tracks));
@@ -262,8 +266,8 @@ std::optional<Learnt> learn_from(const Run& sample, const Run& run, const TraceO
   });
   const auto learn_chance = [&] {
     const ChanceTracks chance(matching, linked.loose, share);
-    learnt.min_scans = options.min_scans.value_or(
-        std::min(choose_min_scans(lengths, share, chance, learnt.peak_scans), run.scans.size()));
+    learnt.min_scans = options.min_scans.value_or(std::min(
+        choose_min_scans(linked.lengths, share, chance, learnt.peak_scans), run.scans.size()));
     learnt.expected_false = chance.expected(learnt.min_scans);
   };
   side_by_side(learn_chance, [&] {

@@ -4,11 +4,12 @@
 #include <bit>
 #include <cmath>
 #include <numeric>
+#include <ranges>
 #include <unordered_map>
 
 namespace penning {
 
-ChanceTracks::ChanceTracks(const Matching& matching, std::span<const TracePoint> loose,
+ChanceTracks::ChanceTracks(const Matching& matching, std::span<const std::vector<TracePoint>> loose,
                            double share) {
   // Bins of 61 to 122 ppm: narrow enough to see noise crowd at some mass defects.
   constexpr unsigned dropped_bits = 39;
@@ -18,7 +19,7 @@ ChanceTracks::ChanceTracks(const Matching& matching, std::span<const TracePoint>
   };
   std::unordered_map<std::uint64_t, Bin> bins;
   std::vector<double> counts(matching.run.scans.size());
-  for (const TracePoint& point : loose) {
+  for (const TracePoint& point : loose | std::views::join) {
     // A track's m/z is uncertain too, by less as it grows.
     const double reach = matching.tolerance.value_or(1.2 * match_deviations *
                                                      matching.errors(point.mz, point.intensity));
@@ -27,7 +28,7 @@ ChanceTracks::ChanceTracks(const Matching& matching, std::span<const TracePoint>
     bin.window += 2e-6 * reach * point.mz;
     counts[point.scan] += 1;
   }
-  const double total = loose.size();
+  const double total = std::accumulate(counts.begin(), counts.end(), 0.0);
   const double squares = std::inner_product(counts.begin(), counts.end(), counts.begin(), 0.0);
   for (const auto& [key, bin] : bins) {
     const double width = std::bit_cast<double>((key + 1) << dropped_bits) -

@@ -10,7 +10,8 @@ struct ChanceTracks {
   std::vector<std::pair<double, double>> chances;
 
   /// Takes the points for noise. They are those of `share` of the run's m/z range.
-  ChanceTracks(const Matching& matching, std::span<const TracePoint> loose, double share);
+  ChanceTracks(const Matching& matching, std::span<const std::vector<TracePoint>> loose,
+               double share);
 
   /// How many tracks of at least this length noise is expected to make.
   double expected(std::size_t length) const;

@@ -11,7 +11,6 @@
 
 #include "base/error.h"
 #include "base/huge_pages.h"
-#include "base/parallel.h"
 #include "base/text.h"
 #include "stats/robust.h"
 
@@ -218,11 +217,11 @@ void RunBuilder::add(const Scan& scan) {
     return;
   }
   const PeakList& points = scan.points;
-  scans_.push_back({scan.rt,
-                    scan.mobility,
-                    points.polarity,
-                    points.analyzer,
-                    {.mz = store_.keep(points.mz), .intensity = store_.keep(points.intensity)}});
+  RunScan kept{.mz = store_.keep(points.mz), .intensity = store_.keep(points.intensity)};
+  const std::optional<double> current = sum_if_clean(kept);
+  kept.ion_current = current.value_or(0);
+  scans_.push_back(
+      {scan.rt, scan.mobility, points.polarity, points.analyzer, kept, current.has_value()});
 }
 
 Run RunBuilder::finish(const RunOptions& options) && {
@@ -230,12 +229,8 @@ Run RunBuilder::finish(const RunOptions& options) && {
   keep_one_polarity(scans_, options.polarity, run);
   run.axis = choose_axis(scans_, options.axis);
 
-  std::vector<std::optional<double>> currents(scans_.size());
-  parallel_for(
-      scans_.size(), [&](std::size_t i) { currents[i] = sum_if_clean(scans_[i].points); }, 64);
   std::vector<RunScan> placed;
-  for (std::size_t i = 0; i < scans_.size(); ++i) {
-    const Added& scan = scans_[i];
+  for (const Added& scan : scans_) {
     const auto time =
         run.axis == SeparationAxis::scan ? placed.size() + 1.0 : place(scan, run.axis);
     if (!time) {
@@ -243,8 +238,8 @@ Run RunBuilder::finish(const RunOptions& options) && {
       continue;
     }
     if (!run.analyzer) run.analyzer = scan.analyzer;
-    placed.push_back({*time, currents[i].value_or(0), scan.points.mz, scan.points.intensity});
-    if (!currents[i]) clean(placed.back(), run);
+    placed.emplace_back(scan.points).time = *time;
+    if (!scan.is_clean) clean(placed.back(), run);
   }
   std::ranges::stable_sort(placed, {}, &RunScan::time);
 

@@ -80,6 +80,7 @@ class RunBuilder {
     std::optional<Polarity> polarity;
     std::optional<Analyzer> analyzer;
     RunScan points;
+    bool is_clean;  // else they are yet to be sorted, sifted and summed
   };
 
   void add(const Scan& scan);

@@ -1,57 +1,120 @@
 #include "trace/sweep.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <limits>
 #include <tuple>
 #include <utility>
 
+#include "trace/mz_place.h"
+
 namespace penning {
 namespace {
 
 constexpr std::uint32_t none = 0;
-// The scan of a loose point that has begun a track.
-constexpr std::uint32_t taken = std::numeric_limits<std::uint32_t>::max();
+constexpr std::uint32_t no_track = std::numeric_limits<std::uint32_t>::max();
 
-unsigned bit(bool condition) {
-  return condition ? 1 : 0;
-}
-
-MzGrid grid_for(const Matching& matching, MzRange range, std::size_t points) {
-  // Few cells should have two open tracks, and no point should reach into three cells.
-  constexpr std::size_t cells_per_track = 64;
-  constexpr double reaches_per_cell = 2;
+/// So many that few hold two open tracks.
+std::size_t cell_count(const Matching& matching, std::size_t points) {
+  constexpr std::size_t cells_per_track = 32;
   const std::size_t per_scan = 1 + points / matching.run.scans.size();
-  const std::size_t open = std::min(1 + points, per_scan * (matching.longest_gap + 1));
-  return {range, cells_per_track * open, reaches_per_cell * matching.reach(range.high)};
+  return std::bit_ceil(cells_per_track *
+                       std::min(1 + points, per_scan * (matching.longest_gap + 1)));
 }
 
 }  // namespace
 
-Sweep::Sweep(const Matching& matching, MzRange range, std::size_t points)
+Sweep::Sweep(const Matching& matching, double lowest_mz, std::size_t points)
     : matching_(matching),
-      grid_(grid_for(matching, range, points)),
-      first_in_cell_(grid_.size(), none),
-      ends_(1),
       longest_pause_(matching.longest_gap + 1),
-      step_(longest_pause_),
       fixed_limit_(std::pow(1e-6 * matching.tolerance.value_or(0), 2)),
-      limit_per_variance_(matching.tolerance ? 0 : std::pow(1e-6 * match_deviations, 2)) {
-  linked_.loose.reserve(points / 2);
+      limit_per_variance_(matching.tolerance ? 0 : std::pow(1e-6 * match_deviations, 2)),
+      points_(std::make_unique_for_overwrite<TracePoint[]>(points)),
+      track_of_(points, no_track),
+      grid_(cell_count(matching, points), none),
+      last_cell_(grid_.size() - 1),
+      cell_bits_(cell_bits(places_within(matching.reach(lowest_mz)))),
+      ends_(1) {
+  tracks_.reserve(points / 2);
 }
 
 inline bool Sweep::can_take(const End& end, const TracePoint& point) const {
   const double distance = point.mz - end.mz;
   const double limit = fixed_limit_ + limit_per_variance_ * (point.sd * point.sd + end.variance);
-  return distance * distance <= limit * point.mz * point.mz;
+  return distance * distance <= limit * (point.mz * point.mz);
+}
+
+/// Minus the log likelihood, roughly. A lone point is probably noise, so it must not win a point
+/// from an established track just by being a little nearer.
+float Sweep::cost(const End& end, const TracePoint& point) const {
+  constexpr double lone_point = 8;
+  constexpr double missed_scan = 1.5;
+  const double ppm = error_ppm(point.mz, end.mz);
+  return static_cast<float>(ppm * ppm / (2 * (point.sd * point.sd + end.variance)) +
+                            lone_point / tracks_[end.track].length +
+                            missed_scan * (step_ - end.seen - 1));
+}
+
+inline void Sweep::hang(std::uint32_t e) {
+  ends_[e].next = std::exchange(cell(place_of(ends_[e].mz)), e);
+}
+
+inline void Sweep::take_down(double mz, std::uint32_t e) {
+  std::uint32_t* link = &cell(place_of(mz));
+  while (*link != e) link = &ends_[*link].next;
+  *link = ends_[e].next;
+}
+
+/// Noise would soon fill the grid. The few longer tracks are closed when a point meets them.
+void Sweep::close_lone_points() {
+  for (; first_young_ < tracks_.size(); ++first_young_) {
+    const auto [length, e] = tracks_[first_young_];
+    if (length > 1) continue;
+    if (is_open(ends_[e])) return;
+    take_down(ends_[e].mz, e);
+    ends_[e].next = std::exchange(first_unused_, e);
+  }
+}
+
+[[gnu::always_inline]] inline void Sweep::start_track(std::uint32_t p) {
+  if (first_unused_ == none) {
+    first_unused_ = ends_.size();
+    ends_.emplace_back();
+  }
+  const std::uint32_t e = std::exchange(first_unused_, ends_[first_unused_].next);
+  const auto track = static_cast<std::uint32_t>(tracks_.size());
+  ends_[e] = {points_[p].mz, points_[p].sd * points_[p].sd, step_, track};
+  hang(e);
+  tracks_.push_back({1, e});
+  track_of_[p] = track;
+}
+
+[[gnu::always_inline]] inline void Sweep::extend(std::uint32_t e, std::uint32_t p) {
+  End& end = ends_[e];
+  const TracePoint& point = points_[p];
+  const double before = end.mz;
+  // The track's m/z forgets slowly, so that it follows an ion that a tall neighbour pulls aside.
+  constexpr float least_gain = 0.05F;
+  const float variance = point.sd * point.sd;
+  const float gain = end.variance / (end.variance + variance);
+  end.mz += gain * (point.mz - end.mz);
+  end.variance = std::max(gain, std::min(least_gain, 1.1F * gain)) * variance;
+  end.seen = step_;
+  ++tracks_[end.track].length;
+  track_of_[p] = end.track;
+  if ((place_of(end.mz) ^ place_of(before)) >> cell_bits_ == 0) return;
+  take_down(before, e);
+  hang(e);
 }
 
 /// Adds a link for each track that could take the point, and closes those whose gap is too long.
-void Sweep::find_links(const TracePoint& point, std::uint32_t p) {
-  const double reach = reach_ * point.mz;
-  const std::size_t last = grid_.cell(point.mz + reach);
-  for (std::size_t cell = grid_.cell(point.mz - reach); cell <= last; ++cell) {
-    for (std::uint32_t* link = &first_in_cell_[cell]; *link != none;) {
+void Sweep::find_links(std::uint32_t p) {
+  const TracePoint& point = points_[p];
+  const std::uint64_t first = (place_of(point.mz) - reach_) >> cell_bits_;
+  const std::uint64_t last = (place_of(point.mz) + reach_) >> cell_bits_;
+  for (std::size_t k = 0; k <= std::min<std::uint64_t>(last - first, last_cell_); ++k) {
+    for (std::uint32_t* link = &grid_[(first + k) & last_cell_]; *link != none;) {
       const std::uint32_t e = *link;
       End& end = ends_[e];
       if (!is_open(end)) {
@@ -64,161 +127,79 @@ void Sweep::find_links(const TracePoint& point, std::uint32_t p) {
   }
 }
 
-/// Minus the log likelihood, roughly. A lone point is probably noise, so it must not win a point
-/// from an established track just by being a little nearer.
-float Sweep::cost(const End& end, const TracePoint& point) const {
-  constexpr double lone_point = 8;
-  constexpr double missed_scan = 1.5;
-  const double ppm = error_ppm(point.mz, end.mz);
-  return static_cast<float>(ppm * ppm / (2 * (point.sd * point.sd + end.variance)) +
-                            lone_point / end.length + missed_scan * (step_ - end.seen - 1));
-}
-
-inline void Sweep::hang(std::uint32_t e) {
-  ends_[e].next = std::exchange(first_in_cell_[grid_.cell(ends_[e].mz)], e);
-}
-
-inline void Sweep::take_down(std::size_t cell, std::uint32_t e) {
-  std::uint32_t* link = &first_in_cell_[cell];
-  while (*link != e) link = &ends_[*link].next;
-  *link = ends_[e].next;
-}
-
-/// Noise would soon fill the grid. The few longer tracks are closed when a point meets them.
-void Sweep::close_lone_points() {
-  for (; !started_.empty(); started_.pop_front()) {
-    const std::uint32_t e = started_.front();
-    if (ends_[e].length > 1) continue;
-    if (is_open(ends_[e])) return;
-    take_down(grid_.cell(ends_[e].mz), e);
-    ends_[e].next = std::exchange(first_unused_, e);
-  }
-}
-
-[[gnu::always_inline]] inline void Sweep::start_track(const TracePoint& point) {
-  if (first_unused_ == none) {
-    first_unused_ = ends_.size();
-    ends_.emplace_back();
-  }
-  const std::uint32_t e = std::exchange(first_unused_, ends_[first_unused_].next);
-  ends_[e] = {.mz = point.mz,
-              .variance = point.sd * point.sd,
-              .seen = step_,
-              .length = 1,
-              .place = static_cast<std::uint32_t>(linked_.loose.size())};
-  hang(e);
-  started_.push_back(e);
-  linked_.loose.push_back(point);
-}
-
-[[gnu::always_inline]] inline void Sweep::extend(std::uint32_t e, const TracePoint& point) {
-  End& end = ends_[e];
-  if (end.length == 1) {
-    constexpr std::size_t first_room = 32;
-    TracePoint& first = linked_.loose[std::exchange(end.place, linked_.tracks.size())];
-    linked_.tracks.emplace_back().reserve(first_room);
-    linked_.tracks.back().push_back(first);
-    first.scan = taken;
-  }
-  linked_.tracks[end.place].push_back(point);
-  const std::size_t cell = grid_.cell(end.mz);
-  // The track's m/z forgets slowly, so that it follows an ion that a tall neighbour pulls aside.
-  constexpr float least_gain = 0.05F;
-  const float variance = point.sd * point.sd;
-  const float gain = end.variance / (end.variance + variance);
-  end.mz += gain * (point.mz - end.mz);
-  end.variance = std::max(gain, std::min(least_gain, 1.1F * gain)) * variance;
-  end.seen = step_;
-  ++end.length;
-  if (grid_.cell(end.mz) == cell) return;
-  take_down(cell, e);
-  hang(e);
-}
-
 /// Points that may compete for the same tracks are settled together, the best link first.
-void Sweep::link_rivals(std::span<const TracePoint> points) {
+void Sweep::link_rivals(std::uint32_t begin, std::uint32_t end) {
   links_.clear();
-  for (std::uint32_t p = 0; p < points.size(); ++p) find_links(points[p], p);
-  if (points.size() == 1) {
-    if (links_.empty()) {
-      start_track(points[0]);
-    } else {
-      extend(std::ranges::min(links_, {}, &Link::cost).end, points[0]);
-    }
-    return;
+  for (std::uint32_t p = begin; p < end; ++p) find_links(p);
+  if (links_.size() > 1) {
+    std::ranges::sort(links_, {}, [this](const Link& link) {
+      return std::tie(link.cost, link.point, ends_[link.end].track);
+    });
   }
-  std::ranges::sort(links_, {}, [](const Link& l) { return std::tie(l.cost, l.point, l.end); });
-  is_linked_.assign(points.size(), false);
   for (const Link& link : links_) {
-    if (is_linked_[link.point] || ends_[link.end].seen == step_) continue;
-    is_linked_[link.point] = true;
-    extend(link.end, points[link.point]);
+    if (track_of_[link.point] == no_track && ends_[link.end].seen != step_) {
+      extend(link.end, link.point);
+    }
   }
-  for (std::size_t p = 0; p < points.size(); ++p) {
-    if (!is_linked_[p]) start_track(points[p]);
+  for (std::uint32_t p = begin; p < end; ++p) {
+    if (track_of_[p] == no_track) start_track(p);
   }
 }
 
-void Sweep::add_scan(std::span<const TracePoint> points) {
+std::span<TracePoint> Sweep::next_scan(std::size_t points) {
+  scan_begin_ = std::exchange(scan_end_, scan_end_ + points);
+  return {points_.get() + scan_begin_, points};
+}
+
+void Sweep::link_scan() {
   ++step_;
   close_lone_points();
-  if (points.empty()) return;
-  reach_ = 1e-6 * matching_.reach(points.front().mz);
-  const auto are_rivals = [&](std::size_t p) {
-    return points[p].mz - points[p - 1].mz <= 2 * reach_ * points[p].mz;
+  if (scan_begin_ == scan_end_) return;
+  const TracePoint* const points = points_.get();
+  const std::uint64_t reach = reach_ = places_within(matching_.reach(points[scan_begin_].mz));
+  const bool reaches_far = cell_bits(reach) > cell_bits_;
+  const std::uint32_t last = scan_end_ - 1;
+  const auto has_rival = [&](std::uint32_t p) {
+    return p < last && place_of(points[p + 1].mz) <= place_of(points[p].mz) + 2 * reach;
   };
-  if (joining_.size() < points.size()) {
-    joining_.resize(points.size());
-    starting_.resize(points.size());
-    doubtful_.resize(points.size());
-  }
-  // Ions and noise come in no order that the processor could guess, so they are sorted out without
-  // a branch. Nearly every point has no rival, and one track within reach at most.
-  std::size_t joining = 0;
-  std::size_t starting = 0;
-  std::size_t doubtful = 0;
-  unsigned rival_below = 0;
-  for (std::uint32_t p = 0; p < points.size(); ++p) {
-    const TracePoint& point = points[p];
-    const unsigned rival_above = bit(p + 1 < points.size() && are_rivals(p + 1));
-    const std::size_t low = grid_.cell(point.mz - reach_ * point.mz);
-    const std::size_t high = grid_.cell(point.mz + reach_ * point.mz);
-    const std::uint32_t a = first_in_cell_[low];
-    const std::uint32_t b = first_in_cell_[high];
-    const std::uint32_t only = std::max(a, b);
-    const End& end = ends_[only];
-    const unsigned is_doubtful = rival_below | rival_above | bit(high > low + 1) |
-                                 bit(end.next != none) | (bit(a + b != only) & bit(a != b)) |
-                                 (bit(only != none) ^ bit(is_open(end)));
-    const unsigned joins = bit(only != none) & bit(can_take(end, point));
-    joining_[joining] = {.point = p, .end = only};
-    starting_[starting] = doubtful_[doubtful] = p;
-    joining += joins & ~is_doubtful;
-    starting += 1 - (joins | is_doubtful);
-    doubtful += is_doubtful;
-    rival_below = rival_above;
-  }
-  for (const Link& link : std::span(joining_).first(joining)) extend(link.end, points[link.point]);
-  for (const std::uint32_t p : std::span(starting_).first(starting)) start_track(points[p]);
-  for (std::size_t k = 0; k < doubtful;) {
-    const std::size_t begin = doubtful_[k];
-    std::size_t end = begin + 1;
-    while (end < points.size() && are_rivals(end)) ++end;
-    link_rivals(points.subspan(begin, end - begin));
-    k += end - begin;
+  for (std::uint32_t p = scan_begin_; p <= last; ++p) {
+    const std::uint32_t begin = p;
+    while (has_rival(p)) ++p;
+    // Nearly every point has no rival, and one track within reach at most.
+    if (p == begin && !reaches_far) {
+      const std::uint32_t below = cell(place_of(points[p].mz) - reach);
+      const std::uint32_t above = cell(place_of(points[p].mz) + reach);
+      const std::uint32_t e = below | above;
+      if (e == none) {
+        start_track(p);
+        continue;
+      }
+      // The two are the same, or one is none. Asked as a product, this takes one branch.
+      const bool is_only = std::uint64_t{std::min(below, above)} * (below ^ above) == 0;
+      if (is_only && ends_[e].next == none && is_open(ends_[e]) && can_take(ends_[e], points[p])) {
+        extend(e, p);
+        continue;
+      }
+    }
+    link_rivals(begin, p + 1);
   }
 }
 
-Linked Sweep::finish() && {
-  std::erase_if(linked_.loose, [](const TracePoint& point) { return point.scan == taken; });
-  return std::move(linked_);
-}
-
-void Linked::loosen_shorter(std::size_t length) {
-  for (const Track& track : tracks) {
-    if (track.size() < length) loose.insert(loose.end(), track.begin(), track.end());
+Linked Sweep::finish(std::size_t least_length) const {
+  Linked linked;
+  const auto is_kept = [&](const Begun& track) { return track.length >= least_length; };
+  linked.tracks.reserve(std::ranges::count_if(tracks_, is_kept));
+  std::vector<Track*> homes(tracks_.size(), &linked.loose);
+  std::size_t loose = scan_end_;
+  for (std::size_t t = 0; t < tracks_.size(); ++t) {
+    if (!is_kept(tracks_[t])) continue;
+    homes[t] = &linked.tracks.emplace_back();
+    homes[t]->reserve(tracks_[t].length);
+    loose -= tracks_[t].length;
   }
-  std::erase_if(tracks, [&](const Track& track) { return track.size() < length; });
+  linked.loose.reserve(loose);
+  for (std::size_t p = 0; p < scan_end_; ++p) homes[track_of_[p]]->push_back(points_[p]);
+  return linked;
 }
 
 }  // namespace penning

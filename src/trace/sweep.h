@@ -2,31 +2,30 @@
 #pragma once
 
 #include <cstdint>
-#include <deque>
+#include <memory>
 #include <span>
 #include <vector>
 
-#include "trace/mz_grid.h"
 #include "trace/tracks.h"
 
 namespace penning {
 
 struct Linked {
-  std::vector<Track> tracks;      // of two points or more
+  std::vector<Track> tracks;
   std::vector<TracePoint> loose;  // the other points
-
-  /// Breaks up the tracks of fewer points than this.
-  void loosen_shorter(std::size_t length);
 };
 
 class Sweep {
  public:
-  /// For about so many points, most of them in this range.
-  Sweep(const Matching& matching, MzRange range, std::size_t points);
+  /// For so many points, nearly all of them above this m/z.
+  Sweep(const Matching& matching, double lowest_mz, std::size_t points);
 
-  /// The points are by m/z. A scan that is not added does not count as a gap.
-  void add_scan(std::span<const TracePoint> points);
-  Linked finish() &&;
+  /// Where the caller writes the points of the next scan, by m/z.
+  std::span<TracePoint> next_scan(std::size_t points);
+  /// Links those. A scan that is left out does not count as a gap.
+  void link_scan();
+  /// Keeps the tracks of `least_length` points or more.
+  Linked finish(std::size_t least_length) const;
 
  private:
   /// Where a track has got to. Those that may still go on hang in a grid, by their m/z.
@@ -34,9 +33,8 @@ class Sweep {
     double mz;
     float variance;      // of mz, in ppm squared
     std::uint32_t seen;  // the step of the sweep that last added a point
-    std::uint32_t length;
-    std::uint32_t place;  // among the tracks; most have one point, which is among the loose ones
-    std::uint32_t next;   // in its cell of the grid, or among the unused
+    std::uint32_t track;
+    std::uint32_t next;  // in its cell of the grid, or among the unused
   };
   struct Link {
     float cost;
@@ -44,38 +42,45 @@ class Sweep {
     std::uint32_t end;
   };
 
+  std::uint32_t& cell(std::uint64_t place) { return grid_[(place >> cell_bits_) & last_cell_]; }
   bool is_open(const End& end) const { return step_ - end.seen <= longest_pause_; }
   bool can_take(const End& end, const TracePoint& point) const;
   float cost(const End& end, const TracePoint& point) const;
-  void find_links(const TracePoint& point, std::uint32_t p);
-  void link_rivals(std::span<const TracePoint> points);
-  void start_track(const TracePoint& point);
-  void extend(std::uint32_t e, const TracePoint& point);
   void hang(std::uint32_t e);
-  void take_down(std::size_t cell, std::uint32_t e);
+  void take_down(double mz, std::uint32_t e);
   void close_lone_points();
+  void start_track(std::uint32_t p);
+  void extend(std::uint32_t e, std::uint32_t p);
+  void find_links(std::uint32_t p);
+  void link_rivals(std::uint32_t begin, std::uint32_t end);
 
   const Matching& matching_;
-  MzGrid grid_;
-  std::vector<std::uint32_t> first_in_cell_;
-  std::vector<End> ends_;  // the first stands for none, and is never open
-  std::uint32_t first_unused_ = 0;
-  std::deque<std::uint32_t> started_;  // the ends that may still be lone points, oldest first
   std::uint32_t longest_pause_;
-  std::uint32_t step_;
-  double reach_ = 0;  // as a share of the m/z
   // The square of the share of the m/z that a link may span is the first, plus the second for each
   // ppm squared of variance.
   double fixed_limit_;
   double limit_per_variance_;
 
-  // The points of a scan: those with one track to join, with none, and all others.
-  std::vector<Link> joining_;
-  std::vector<std::uint32_t> starting_;
-  std::vector<std::uint32_t> doubtful_;
+  std::unique_ptr<TracePoint[]> points_;
+  std::vector<std::uint32_t> track_of_;  // each point
+  std::uint32_t scan_begin_ = 0;
+  std::uint32_t scan_end_ = 0;
+  std::uint32_t step_ = 0;
+  std::uint64_t reach_ = 0;  // in this scan, between places
+
+  struct Begun {
+    std::uint32_t length;
+    std::uint32_t end;
+  };
+  std::vector<Begun> tracks_;
+  std::size_t first_young_ = 0;  // no earlier track is an open one of a single point
+
+  std::vector<std::uint32_t> grid_;  // the first end in each cell; m/z wraps round it
+  std::size_t last_cell_;
+  std::uint64_t cell_bits_;
+  std::vector<End> ends_;  // the first stands for none
+  std::uint32_t first_unused_ = 0;
   std::vector<Link> links_;
-  std::vector<bool> is_linked_;
-  Linked linked_;
 };
 
 }  // namespace penning

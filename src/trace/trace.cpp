@@ -47,8 +47,7 @@ Traced trace(const Run& run, const TraceOptions& options, const Progress& progre
   const Bands bands(matching);
   std::vector<std::vector<TracedIon>> found(bands.size());
   parallel_for(bands.size(), [&](std::size_t band) {
-    Linked linked = bands.link(band);
-    linked.loosen_shorter(learnt.min_scans);
+    Linked linked = bands.link(band, learnt.min_scans);
     std::vector<Track> ions = join_tracks(std::move(linked.tracks), matching, learnt.same_ion_ppm);
     adopt_strays(ions, linked.loose, matching);
     for (const Track& points : ions) {
