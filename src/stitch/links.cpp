@@ -56,15 +56,21 @@ struct Ballot {
 Ballot cast_votes(const Landmarks& from, const Landmarks& to, double distance) {
   constexpr double background_reaches = 10;
   Ballot ballot;
+  if (to.mz.empty()) return ballot;
   double background = 0.5;
-  for (std::size_t i = 0, first = 0; i < from.mz.size(); ++i) {
+  constexpr double margin = 2e-6 * reach_ppm * background_reaches;
+  const auto first_from = [&](double target) -> std::size_t {
+    return std::ranges::lower_bound(from.mz, target - distance) - from.mz.begin();
+  };
+  const std::size_t end = first_from(to.mz.back() * (1 + margin));
+  for (std::size_t i = first_from(to.mz.front() * (1 - margin)), first = 0; i < end; ++i) {
     const double target = from.mz[i] + distance;
-    const double far = target * reach_ppm * background_reaches * 1e-6;
+    const double near = target * reach_ppm * 1e-6;
+    const double far = near * background_reaches;
     while (first < to.mz.size() && to.mz[first] < target - far) ++first;
     for (std::size_t j = first; j < to.mz.size() && to.mz[j] < target + far; ++j) {
-      const double ppm = error_ppm(to.mz[j], target);
-      if (std::abs(ppm) < reach_ppm) {
-        ballot.votes.push_back({ppm, {from.peak[i], to.peak[j]}});
+      if (std::abs(to.mz[j] - target) < near) {
+        ballot.votes.push_back({error_ppm(to.mz[j], target), {from.peak[i], to.peak[j]}});
       } else {
         ++background;
       }

@@ -31,8 +31,10 @@ class ShiftModel {
   std::size_t unknowns() const { return common_wiggles_.end(); }
 
   std::vector<double> solve(const MixedModel& model) {
+    constexpr int most_rounds = 4;
     return model.solve(std::array{&offsets_, &slopes_, &bends_, &shared_slope_, &shared_bend_,
-                                  &common_line_, &common_wiggles_});
+                                  &common_line_, &common_wiggles_},
+                       most_rounds);
   }
 
   void add_own_error(std::size_t window, double mz, double factor, Terms& terms) const {

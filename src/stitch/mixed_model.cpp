@@ -22,8 +22,7 @@ void MixedModel::add(const Terms& terms, double value, double weight) {
   }
 }
 
-std::vector<double> MixedModel::solve(std::span<Effects* const> effects) const {
-  constexpr int most_rounds = 4;
+std::vector<double> MixedModel::solve(std::span<Effects* const> effects, int most_rounds) const {
   constexpr double settled_change = 0.05;  // in each standard deviation
   // The variance of each effect costs a solve, and a sample of a large group is enough.
   constexpr std::size_t most_probed = 16;
@@ -43,7 +42,7 @@ std::vector<double> MixedModel::solve(std::span<Effects* const> effects) const {
   Eigen::SimplicialLDLT<Sparse> factors;
   factors.analyzePattern(data);
   Eigen::VectorXd column(size);
-  for (int round = 0;; ++round) {
+  for (int round = 1;; ++round) {
     Sparse matrix = data;
     for (const Effects* group : effects) {
       for (std::size_t i = group->first; i < group->end(); ++i) {
@@ -53,7 +52,6 @@ std::vector<double> MixedModel::solve(std::span<Effects* const> effects) const {
     factors.factorize(matrix);
     const Eigen::VectorXd solution =
         factors.solve(Eigen::Map<const Eigen::VectorXd>(right_.data(), size));
-    if (round == most_rounds) return {solution.begin(), solution.end()};
 
     // MacKay's update: the sum of squares over the number of effects that the data determine.
     const Eigen::ArrayXd inverse_pivots = factors.vectorD().array().inverse();
@@ -76,7 +74,7 @@ std::vector<double> MixedModel::solve(std::span<Effects* const> effects) const {
       is_settled = is_settled && std::abs(sd / group->sd - 1) < settled_change;
       group->sd = sd;
     }
-    if (is_settled) return {solution.begin(), solution.end()};
+    if (is_settled || round == most_rounds) return {solution.begin(), solution.end()};
   }
 }
 

@@ -108,22 +108,31 @@ std::vector<Observation> tall_peak_of_each_mass(std::span<const Window> windows)
   return observations;
 }
 
+/// The two peaks of a pair have like terms, often of the same unknowns, and the fit's cost grows
+/// with the square of their number.
+void fold_halves(Terms& terms) {
+  const std::size_t half = terms.size() / 2;
+  std::size_t count = half;
+  for (std::size_t k = 0; k < half; ++k) {
+    const auto term = terms[half + k];
+    if (term.unknown == terms[k].unknown) {
+      terms[k].factor += term.factor;
+    } else {
+      terms[count++] = term;
+    }
+  }
+  terms.resize(count);
+}
+
 class Fit {
  public:
   Fit(std::span<const Window> windows, bool stretches, std::vector<Evidence> evidence)
       : windows_(windows), model_(windows, stretches), evidence_(std::move(evidence)) {
-    // The edges take some rounds to find their places, for which a sample of the evidence will do.
-    constexpr int rough_rounds = 7;
-    constexpr int full_rounds = 2;
-    constexpr std::size_t sample = 60;  // observations of a kind for each window
-    for (int round = 0; round < rough_rounds + full_rounds; ++round) {
+    constexpr int rounds = 9;
+    for (int round = 0; round < rounds; ++round) {
       MixedModel model = model_.start();
       cost_ = 0;
-      for (Evidence& kind : evidence_) {
-        const std::size_t stride =
-            round < rough_rounds ? 1 + kind.observations.size() / (sample * windows.size()) : 1;
-        observe(kind, round, stride, model);
-      }
+      for (Evidence& kind : evidence_) observe(kind, round, model);
       model_.solve(model);
     }
   }
@@ -151,6 +160,7 @@ class Fit {
     add(observation.peak, 1);
     if (observation.reference) {
       add(*observation.reference, -1);
+      fold_halves(terms);
     } else {
       model_.add_parity(observation.peak.mz, terms);
     }
@@ -183,8 +193,8 @@ class Fit {
         residuals, kind.has_envelope ? usual_homologue_scatter : usual_intensity_scatter);
   }
 
-  /// Adds one observation in every `stride` to the model, weighted by its residual.
-  void observe(Evidence& kind, int round, std::size_t stride, MixedModel& model) {
+  /// Adds the observations to the model, each weighted by its residual.
+  void observe(Evidence& kind, int round, MixedModel& model) {
     constexpr std::size_t plenty = 20;  // pairs for each window
     constexpr std::size_t enough_for_scatter = 500;
     const std::size_t count = kind.observations.size();
@@ -192,15 +202,15 @@ class Fit {
     if (std::has_single_bit<unsigned>(round)) fit_scatter_of(kind, 1 + count / enough_for_scatter);
     const bool can_choose = round > 0 && count > plenty * windows_.size();
     double sizes = 0;
-    for (std::size_t i = 0; i < count; i += stride) {
+    for (std::size_t i = 0; i < count; ++i) {
       double value = 0;
       Disagreement residual = residual_of(kind, kind.observations[i], value);
       if (round == 0) residual.difference = 0;
-      sizes += std::abs(residual.difference) * stride;
+      sizes += std::abs(residual.difference);
       const bool is_pair = kind.observations[i].reference.has_value();
       if (can_choose && is_pair && !is_clear_of_threshold(kind.scatter, residual)) continue;
       const double variance = kind.scatter.variance(residual) + misfit * misfit;
-      model.add(terms_, value, stride * kind.weight * robust_weight(residual.difference, variance));
+      model.add(terms_, value, kind.weight * robust_weight(residual.difference, variance));
     }
     cost_ += kind.weight * count * std::log(sizes / count + misfit);
   }

@@ -147,7 +147,8 @@ MixedModel ResponseModel::start() const {
 }
 
 void ResponseModel::solve(const MixedModel& model) {
-  solution_ = model.solve(std::array{&gains_, &depths_, &places_});
+  // The fit is solved many times over, which gives the effects their rounds.
+  solution_ = model.solve(std::array{&gains_, &depths_, &places_}, 1);
   const double span = slope_span * half_width_;
   for (const std::size_t side : {0, 1}) {
     slopes_[side] = tabulate({-span, half_width_ + span, 220}, [&](double depth) {
