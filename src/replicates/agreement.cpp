@@ -7,8 +7,8 @@ namespace penning::replicates {
 ErrorLaw::ErrorLaw(unsigned degrees)
     : degrees_(degrees),
       power_(degrees + 1),
-      constant_(std::tgamma((degrees + 1) / 2.0) / std::tgamma(degrees / 2.0) /
-                std::sqrt(degrees * std::numbers::pi)) {}
+      constant_(degrees * std::numbers::pi *
+                square(std::tgamma(degrees / 2.0) / std::tgamma((degrees + 1) / 2.0))) {}
 
 Centre locate(const Grouping& groups, std::size_t group, const Agreement& agreement) {
   const auto members = groups[group];

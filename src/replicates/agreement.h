@@ -15,14 +15,15 @@ class ErrorLaw {
 
   double degrees() const { return degrees_; }
 
-  /// Matching is mostly this function, so it does without logarithms.
-  double density(double difference, double variance) const {
+  /// One over the square of the density. Matching is mostly this function, which so needs no root
+  /// and no logarithm.
+  double rarity(double difference, double variance) const {
     double base = 1 + square(difference) / (variance * degrees_);
-    double product = variance;
+    double product = variance * constant_;
     for (unsigned power = power_; power > 0; power /= 2, base *= base) {
       if (power % 2 == 1) product *= base;
     }
-    return constant_ / std::sqrt(product);
+    return product;
   }
 
   /// What an observation counts for in a mean: about the inverse variance, and less far out.
@@ -36,29 +37,41 @@ class ErrorLaw {
   double constant_;
 };
 
+/// How far a point is from where it is expected.
+struct Miss {
+  double position;
+  double position_variance;
+  double level;
+  double level_variance;
+};
+
 struct Agreement {
   ErrorLaw position;
   ErrorLaw level;
   bool use_levels = true;
 
-  /// However well most peaks agree, one in a hundred is pulled by a neighbour or lands on the next
-  /// point of a grid, by some tenths of a ppm.
-  double position_density(double difference, double variance) const {
+  /// That of the position times that of the level. One that is `hopeless` or more may be too low.
+  double rarity(const Miss& miss, double hopeless = HUGE_VAL) const {
+    const double of_position = position.rarity(miss.position, miss.position_variance);
+    const double of_level = use_levels ? level.rarity(miss.level, miss.level_variance) : 1;
+    const double least = std::min(of_position, stray_rarity) * std::min(of_level, stray_rarity);
+    if (least >= hopeless || std::max(of_position, of_level) <= stray_rarity) return least;
+    // However well most peaks agree, one in a hundred is pulled by a neighbour or lands on the next
+    // point of a grid, by some tenths of a ppm.
     constexpr double stray_ppm = 0.5;
-    return with_strays(position.density(difference, variance), difference / stray_ppm);
-  }
-
-  /// One ion in fifty, such as a contaminant, varies by factors of about e whatever its height, so
-  /// levels that disagree count against a match only so much.
-  double level_density(double difference, double variance) const {
-    return use_levels ? with_strays(level.density(difference, variance), difference) : 1;
+    // One ion in fifty, such as a contaminant, varies by factors of about e whatever its height, so
+    // levels that disagree count against a match only so much.
+    return with_strays(of_position, miss.position / stray_ppm) * with_strays(of_level, miss.level);
   }
 
  private:
-  static double with_strays(double density, double scaled_difference) {
-    constexpr double stray_density = 0.01;
-    if (density >= stray_density) return density;
-    return std::max(density, stray_density * std::exp(-std::abs(scaled_difference)));
+  static constexpr double stray_rarity = 1e4;  // a density of 0.01
+
+  static double with_strays(double rarity, double scaled_difference) {
+    // The start of the exponential's series is a lower bound that often settles it.
+    const double x = 2 * std::abs(scaled_difference);
+    if (rarity <= stray_rarity * (1 + x * (1 + x * (0.5 + x * (1.0 / 6))))) return rarity;
+    return std::min(rarity, stray_rarity * std::exp(x));
   }
 };
 

@@ -94,12 +94,15 @@ Alignment align(std::span<const PeakList* const> lists, const ConsensusOptions& 
     progress("matching replicates", round / (round + 2.0));
     const MatchRules rules{lists.size(), model.agreement, options.tolerance, round == 0};
     const std::vector<std::size_t> order = order_by_position(groups.points);
-    if (round == 0) mark_bursts(groups.points, order, lists.size());
-    map_noise(groups.points, rules);
+    // Without levels, an ion could not be told from a burst around it.
+    if (round == 0 && options.same_sample) mark_bursts(groups.points, order, lists.size());
+    const Bounds bounds = bounds_of(groups.points);
+    map_noise(groups.points, rules, bounds);
     match(groups, order, rules);
     const double change = count_company(groups, company);
     const bool settled = round == most_rounds || (round > 0 && change < settled_change);
-    std::vector<double> p_real = probabilities_real(groups, rules, settled || model.is_guess);
+    std::vector<double> p_real =
+        probabilities_real(groups, rules, bounds, settled || model.is_guess);
     if (settled) return {std::move(model), std::move(groups), std::move(p_real)};
 
     refine(model, groups, p_real);

@@ -39,7 +39,7 @@ void mark_bursts(std::span<Point> points, std::span<const std::size_t> order,
   const Point& last = points[order.back()];
   const double overall_gap = (last.position - first.position) / points.size();
   MzDensity usual({first.mz, last.mz});
-  for (const Point& point : points) usual.add(point.mz, 1);
+  for (const Point& point : points) usual.add(usual.cell(point.mz), 1);
   usual.finish(false);
 
   for (std::size_t begin = 0; begin + gaps < order.size(); begin += stride) {
@@ -47,7 +47,7 @@ void mark_bursts(std::span<Point> points, std::span<const std::size_t> order,
     const Point& middle = points[stretch[gaps / 2]];
     const double width = points[stretch.back()].position - points[stretch.front()].position;
     const double gap = width / gaps;
-    if (least_excess * gap > overall_gap || least_excess * gap * usual(middle.mz) > 1 ||
+    if (least_excess * gap > overall_gap || least_excess * gap * usual[usual.cell(middle.mz)] > 1 ||
         width < least_width_sds * middle.position_sd || !is_disordered(points, stretch, gap)) {
       continue;
     }

@@ -55,18 +55,19 @@ void record(std::span<const ReplicateReport> reports, std::span<const std::size_
 }
 
 PeakGroups summarise(const Alignment& alignment, std::span<const PeakList> lists,
-                     std::span<const std::size_t> chosen, double mean_gain) {
-  const ErrorModel& model = alignment.model;
-  std::vector<double> positions(alignment.groups.size());
-  parallel_for(
-      positions.size(),
-      [&](std::size_t g) { positions[g] = locate(alignment.groups, g, model.agreement).position; },
-      4096);
+                     std::span<const std::size_t> chosen, double mean_gain, std::size_t least) {
+  const std::vector<std::uint32_t> listed = groups_of_at_least(alignment.groups, least);
+  std::vector<double> positions(listed.size());
+  const auto place = [&](std::size_t k) {
+    positions[k] = locate(alignment.groups, listed[k], alignment.model.agreement).position;
+  };
+  parallel_for(positions.size(), place, 4096);
   PeakGroups groups;
   std::vector<Member> members;
   std::vector<double> offsets;
   std::vector<double> intensities;
-  for (const std::size_t g : sort_order(positions)) {
+  for (const std::size_t k : sort_order(positions)) {
+    const std::size_t g = listed[k];
     members.clear();
     offsets.clear();
     intensities.clear();
@@ -75,12 +76,12 @@ PeakGroups summarise(const Alignment& alignment, std::span<const PeakList> lists
       const Point& point = alignment.groups.points[i];
       const auto j = static_cast<std::uint32_t>(chosen[point.replicate]);
       members.push_back({j, point.peak});
-      offsets.push_back(point.position - positions[g]);
+      offsets.push_back(point.position - positions[k]);
       intensities.push_back(lists[j].intensity[point.peak] * mean_gain *
                             std::exp(point.level - point.raw_level));
       expected_sd += point.position_sd;
     }
-    const double mz = mz_at(positions[g]);
+    const double mz = mz_at(positions[k]);
     add_group(groups,
               {mz, standard_deviation(offsets) * 1e-6 * mz, mean(intensities),
                standard_deviation(intensities)},
@@ -185,7 +186,8 @@ Consensus consensus(std::span<const PeakList> replicates, const ConsensusOptions
   for (const ReplicateReport& report : reports) {
     gains.push_back(std::isnan(report.gain) ? 1 : report.gain);
   }
-  result.groups = summarise(alignment, replicates, chosen, mean(gains));
+  result.groups =
+      summarise(alignment, replicates, chosen, mean(gains), options.lists_lone_peaks ? 1 : 2);
   add_member_columns(result.groups, replicates);
   judge(result, options);
   result.peaks = select(result.groups.peaks, result.groups.kept());

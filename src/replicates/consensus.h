@@ -27,6 +27,8 @@ struct ConsensusOptions {
   bool drop_outliers = true;
   /// False for different samples, whose intensities say nothing about which peaks belong together.
   bool same_sample = true;
+  /// False leaves out of `groups` the peaks that match nothing, which are most of a noisy list.
+  bool lists_lone_peaks = true;
 };
 
 /// One input peak.

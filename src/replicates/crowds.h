@@ -10,7 +10,10 @@ inline double reach(const Point& point, const MatchRules& rules) {
   constexpr double sds = 6;
   // Allows for the occasional pull on a tall peak, which is many times its usual error.
   constexpr double least_ppm = 0.5;
-  return rules.tolerance ? *rules.tolerance / 2 : std::max(sds * point.position_sd, least_ppm);
+  // Where noise lies thick, it explains such a peak better than a pull does.
+  constexpr double share_of_noise_gap = 0.03;
+  const double least = std::min(least_ppm, share_of_noise_gap * point.sparseness);
+  return rules.tolerance ? *rules.tolerance / 2 : std::max(sds * point.position_sd, least);
 }
 
 /// Makes a group of each crowd, in order of position.

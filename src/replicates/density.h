@@ -14,11 +14,12 @@ class MzDensity {
  public:
   explicit MzDensity(Extent mz);
 
-  void add(double mz, double weight) { cells_[nodes_.nearest(mz)] += weight; }
+  int cell(double mz) const { return nodes_.nearest(mz); }
+  void add(int cell, double weight) { cells_[cell] += weight; }
   /// Call once, after the last `add`. Leaving out a place's own unit keeps a peak from vouching
   /// for itself.
   void finish(bool count_own_unit);
-  double operator()(double mz) const { return cells_[nodes_.nearest(mz)]; }
+  double operator[](int cell) const { return cells_[cell]; }
 
  private:
   Nodes nodes_;
@@ -29,7 +30,8 @@ class LevelCounts {
  public:
   explicit LevelCounts(Extent levels);
 
-  void add(double level, double weight) { cells_[nodes_.nearest(level)] += weight; }
+  int cell(double level) const { return nodes_.nearest(level); }
+  void add(int cell, double weight) { cells_[cell] += weight; }
   double total() const;
   /// Counts per unit of level. One more count is spread over the range, so no place is empty.
   Tabulated density() const;

@@ -191,10 +191,15 @@ ErrorModel first_model(std::span<Point> points, std::size_t replicates, Rounding
   const auto flat = [&](double sd) {
     return Scatter{Tabulated(1), Tabulated(sd), std::vector(replicates, 1.0)};
   };
-  model.position_scatter = flat(widening * pilot.position_sd);
-  model.level_scatter = flat(std::max(pilot.level_sd, least_first_level_sd));
+  const double first_position_sd = widening * pilot.position_sd;
+  const double first_level_sd = std::max(pilot.level_sd, least_first_level_sd);
+  model.position_scatter = flat(first_position_sd);
+  model.level_scatter = flat(first_level_sd);
   apply_trends(model, points);
-  apply_scatter(model, points);
+  for (Point& point : points) {
+    point.position_sd = std::max(first_position_sd, least_position_sd(rounding, point));
+    point.level_sd = first_level_sd;
+  }
   return model;
 }
 
@@ -206,8 +211,8 @@ std::vector<std::size_t> teaching_groups(const Grouping& groups, std::span<const
   for (const std::size_t least :
        {std::max(std::min<std::size_t>(replicates, 3), replicates / 5), std::size_t{2}}) {
     chosen.clear();
-    for (std::size_t g = 0; g < groups.size(); ++g) {
-      if (groups[g].size() >= least && p_real[g] > least_probability) chosen.push_back(g);
+    for (const std::uint32_t g : groups_of_at_least(groups, least)) {
+      if (p_real[g] > least_probability) chosen.push_back(g);
     }
     if (chosen.size() >= enough) break;
   }

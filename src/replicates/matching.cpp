@@ -46,6 +46,7 @@ class CrowdMatcher {
       return;
     }
     home_.assign(entries_.size(), none);
+    before_.resize(entries_.size());
     groups_.clear();
     free_.clear();
     settle(is_burst || rules_.is_rough ? 1 : most_sweeps);
@@ -80,6 +81,7 @@ class CrowdMatcher {
   struct Group {
     int count = 0;
     double centre = 0;
+    double variance = 0;  // of the centre
     double weight = 0;
     double position = 0;  // this and the next three are sums
     double level = 0;
@@ -92,7 +94,8 @@ class CrowdMatcher {
       count += sign;
       weight += sign * entry.weight;
       position += sign * entry.weight * entry.position;
-      centre = position / weight;
+      variance = 1 / weight;
+      centre = position * variance;
       level += sign * entry.level;
       level_variance += sign * entry.level_variance;
       reach += sign * entry.reach;
@@ -111,7 +114,8 @@ class CrowdMatcher {
     free_.push_back(home_[i]);
   }
 
-  /// That the point belongs to the group rather than to the noise.
+  /// That the point belongs to the group rather than to the noise: squared, which ranks alike, and
+  /// exact only above 1.
   double odds(const Entry& entry, const Group& group, std::size_t others) const {
     return is_in_reach(entry, group) ? odds_in_reach(entry, group, others) : 0;
   }
@@ -129,10 +133,10 @@ class CrowdMatcher {
         (entry.level_variance + group.level_variance * share) / 2 * (1 + share);
     // An ion that many replicates have is likely to be in one more.
     const double presence = (n + 0.5) / (static_cast<int>(others) - n + 0.5);
-    const Agreement& agreement = rules_.agreement;
-    return presence * entry.sparseness *
-           agreement.position_density(distance, entry.variance + 1 / group.weight) *
-           agreement.level_density(entry.level - group.level * share, level_variance);
+    const double prior = square(presence * entry.sparseness);
+    return prior / rules_.agreement.rarity({distance, entry.variance + group.variance,
+                                            entry.level - group.level * share, level_variance},
+                                           prior);
   }
 
   /// Most crowds have no replicate twice, and no point that would leave the rest.
@@ -163,32 +167,59 @@ class CrowdMatcher {
     }
   }
 
+  /// The groups that each of these points might join. Chance decides which those are, so all are
+  /// written and only those counted, which is faster than a branch.
+  std::span<Option> options_of(std::uint32_t begin, std::uint32_t end, std::size_t others) {
+    const std::size_t most = (end - begin) * groups_.size();
+    if (options_.size() < most) options_.resize(most);
+    Option* const options = options_.data();
+    std::size_t near = 0;
+    for (std::uint32_t i = begin; i < end; ++i) {
+      const Entry entry = entries_[i];
+      std::uint32_t g = 0;
+      for (const Group& group : groups_) {
+        options[near].point = i;
+        options[near].group = g++;
+        near += is_in_reach(entry, group);
+      }
+    }
+    std::size_t count = 0;
+    for (std::size_t k = 0; k < near; ++k) {
+      const std::uint32_t i = options[k].point;
+      const std::uint32_t g = options[k].group;
+      const double value = odds_in_reach(entries_[i], groups_[g], others);
+      options[count] = {value, i, g};
+      count += value > 1;
+    }
+    return {options, count};
+  }
+
   /// Takes the best options first, then exchanges partners wherever two points both gain by it.
-  void choose(std::size_t others) {
-    if (options_.empty()) return;
-    if (options_.front().point == options_.back().point) {
-      const Option best = std::ranges::max(options_, {}, &Option::odds);
+  void choose(std::span<Option> options, std::size_t others) {
+    if (options.empty()) return;
+    if (options.front().point == options.back().point) {
+      const Option best = std::ranges::max(options, {}, &Option::odds);
       home_[best.point] = best.group;
       return;
     }
-    std::ranges::sort(options_, {},
+    std::ranges::sort(options, {},
                       [](const Option& o) { return std::tuple(-o.odds, o.point, o.group); });
-    for (std::uint32_t k = 0; k < options_.size(); ++k) {
-      const Option& option = options_[k];
+    for (std::uint32_t k = 0; k < options.size(); ++k) {
+      const Option& option = options[k];
       if (home_[option.point] != none || groups_[option.group].taker != none) continue;
       home_[option.point] = option.group;
       groups_[option.group].taker = k;
     }
-    for (std::uint32_t k = 0; k < options_.size(); ++k) {
-      const Option option = options_[k];
+    for (std::uint32_t k = 0; k < options.size(); ++k) {
+      const Option option = options[k];
       const std::uint32_t held = groups_[option.group].taker;
       const std::uint32_t mine = home_[option.point];
       if (held == none || mine == none || mine == option.group) continue;
-      const std::uint32_t rival = options_[held].point;
+      const std::uint32_t rival = options[held].point;
       const double exchanged = odds(entries_[rival], groups_[mine], others);
-      const double now = options_[held].odds * options_[groups_[mine].taker].odds;
+      const double now = options[held].odds * options[groups_[mine].taker].odds;
       if (exchanged <= 1 || option.odds * exchanged <= now) continue;
-      options_[groups_[mine].taker] = {exchanged, rival, mine};
+      options[groups_[mine].taker] = {exchanged, rival, mine};
       groups_[option.group].taker = k;
       home_[rival] = mine;
       home_[option.point] = option.group;
@@ -197,23 +228,15 @@ class CrowdMatcher {
 
   /// Places the points of one replicate, and says whether any has new company.
   bool place(std::size_t begin, std::size_t end, std::size_t others) {
-    before_.clear();
     for (std::size_t i = begin; i < end; ++i) {
       if (home_[i] != none) add(i, -1);
-      before_.push_back(home_[i] != none && groups_[home_[i]].count > 0 ? home_[i] : none);
+      before_[i] = home_[i] != none && groups_[home_[i]].count > 0 ? home_[i] : none;
       home_[i] = none;
     }
-    options_.clear();
-    for (std::uint32_t i = begin; i < end; ++i) {
-      for (std::uint32_t g = 0; g < groups_.size(); ++g) {
-        const double value = odds(entries_[i], groups_[g], others);
-        if (value > 1) options_.push_back({value, i, g});
-      }
-    }
-    choose(others);
+    choose(options_of(begin, end, others), others);
     bool moved = false;
     for (std::size_t i = begin; i < end; ++i) {
-      moved |= home_[i] != before_[i - begin];
+      moved |= home_[i] != before_[i];
       if (home_[i] == none) {
         if (free_.empty()) {
           free_.push_back(groups_.size());

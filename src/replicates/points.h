@@ -38,6 +38,17 @@ struct Grouping {
   }
 };
 
+inline std::vector<std::uint32_t> groups_of_at_least(const Grouping& groups, std::size_t points) {
+  std::vector<std::uint32_t> chosen(groups.size());
+  std::size_t count = 0;
+  for (std::uint32_t g = 0; g < chosen.size(); ++g) {
+    chosen[count] = g;  // written in any case, which is faster than a branch that chance decides
+    count += groups[g].size() >= points;
+  }
+  chosen.resize(count);
+  return chosen;
+}
+
 /// The least and the greatest of some values.
 struct Extent {
   double low = HUGE_VAL;

@@ -11,19 +11,20 @@
 namespace penning::replicates {
 namespace {
 
-struct Bounds {
-  Extent mz;
-  Extent level;
+struct Cells {
+  int place;
+  int level;
 };
 
-Bounds bounds_of(std::span<const Point> points) {
-  Bounds bounds;
-  for (const Point& point : points) {
-    bounds.mz.add(point.mz);
-    bounds.level.add(point.level);
-  }
-  return bounds;
-}
+/// Gives all counts over the points the same cells, so that a point's are found once.
+struct Grid {
+  explicit Grid(const Bounds& bounds) : places(bounds.mz), levels(bounds.level) {}
+
+  Cells cells(double mz, double level) const { return {places.cell(mz), levels.cell(level)}; }
+
+  MzDensity places;  // both stay empty
+  LevelCounts levels;
+};
 
 double probability(double odds) {
   return odds / (1 + odds);
@@ -51,7 +52,7 @@ std::vector<double> log_ways(std::size_t replicates) {
 struct Candidate {
   std::size_t group;
   std::size_t count_class;
-  double mz;
+  Cells cells;
   double level;
   double ratio;  // the likelihood of just these points as one ion of the class, over that as noise
 };
@@ -61,34 +62,34 @@ double log_ratio(const Grouping& groups, std::size_t g, const Centre& centre,
                  const Agreement& agreement) {
   // Laplace's approximation to the integrals over the ion's unknown position and level.
   constexpr double two_pi = 2 * std::numbers::pi;
-  double product = std::sqrt(two_pi / centre.position_weight *
-                             (agreement.use_levels ? two_pi / centre.level_weight : 1));
+  double product =
+      centre.position_weight / two_pi * (agreement.use_levels ? centre.level_weight / two_pi : 1);
   double sum = 0;
   for (const std::uint32_t i : groups[g]) {
     const Point& point = groups.points[i];
-    product *=
-        agreement.position_density(point.position - centre.position, square(point.position_sd)) *
-        agreement.level_density(point.level - centre.level, square(point.level_sd)) *
-        point.sparseness;
-    if (product > 1e-100 && product < 1e100) continue;
+    product *= agreement.rarity({point.position - centre.position, square(point.position_sd),
+                                 point.level - centre.level, square(point.level_sd)}) /
+               square(point.sparseness);
+    if (product > 1e-150 && product < 1e150) continue;
     sum += std::log(product);
     product = 1;
   }
-  return sum + std::log(product);
+  return -0.5 * (sum + std::log(product));
 }
 
-std::vector<Candidate> candidates_of(const Grouping& groups, const MatchRules& rules) {
+std::vector<Candidate> candidates_of(const Grouping& groups, const MatchRules& rules,
+                                     const Grid& grid) {
   constexpr double certain = 300;  // a log ratio that keeps every product finite
-  std::vector<Candidate> candidates;
-  for (std::size_t g = 0; g < groups.size(); ++g) {
-    if (groups[g].size() > 1) candidates.push_back({g, count_class(groups[g].size())});
-  }
+  const std::vector<std::uint32_t> matched = groups_of_at_least(groups, 2);
+  std::vector<Candidate> candidates(matched.size());
   const std::vector<double> ways = log_ways(rules.replicates);
   const auto weigh = [&](std::size_t c) {
     Candidate& candidate = candidates[c];
+    candidate.group = matched[c];
     const auto group = groups[candidate.group];
+    candidate.count_class = count_class(group.size());
     const Centre centre = locate(groups, candidate.group, rules.agreement);
-    candidate.mz = groups.points[group.front()].mz;
+    candidate.cells = grid.cells(groups.points[group.front()].mz, centre.level);
     candidate.level = centre.level;
     candidate.ratio = std::exp(std::min(
         certain, log_ratio(groups, candidate.group, centre, rules.agreement) - ways[group.size()]));
@@ -110,14 +111,14 @@ std::vector<Tabulated> level_densities(std::span<const LevelCounts> counts,
 /// How many ions there are at each m/z, level and count of replicates.
 class IonPrior {
  public:
-  IonPrior(const Bounds& bounds, const MatchRules& rules)
-      : bounds_(bounds), rules_(rules), places_(bounds.mz) {}
+  IonPrior(const Grid& grid, const MatchRules& rules)
+      : grid_(grid), rules_(rules), places_(grid.places) {}
 
   void fit_places(std::span<const Candidate> candidates, std::span<const double> p) {
-    places_ = MzDensity(bounds_.mz);
+    places_ = grid_.places;
     double total = 1;
     for (std::size_t c = 0; c < candidates.size(); ++c) {
-      places_.add(candidates[c].mz, p[c]);
+      places_.add(candidates[c].cells.place, p[c]);
       total += p[c];
     }
     places_.finish(false);
@@ -125,20 +126,20 @@ class IonPrior {
   }
 
   void fit_levels(std::span<const Candidate> candidates, std::span<const double> p) {
-    std::vector counts(count_class(rules_.replicates) + 1, LevelCounts(bounds_.level));
+    std::vector counts(count_class(rules_.replicates) + 1, grid_.levels);
     for (std::size_t c = 0; c < candidates.size(); ++c) {
-      counts[candidates[c].count_class].add(candidates[c].level, p[c]);
+      counts[candidates[c].count_class].add(candidates[c].cells.level, p[c]);
     }
     levels_ = level_densities(counts, rules_);
   }
 
   double odds(const Candidate& candidate) const {
-    return candidate.ratio * places_(candidate.mz) * per_ion_ *
+    return candidate.ratio * places_[candidate.cells.place] * per_ion_ *
            levels_[candidate.count_class](candidate.level);
   }
 
  private:
-  Bounds bounds_;
+  const Grid& grid_;
   const MatchRules& rules_;
   MzDensity places_;
   double per_ion_ = 1;
@@ -222,38 +223,53 @@ class Tallies {
 
 }  // namespace
 
-void map_noise(std::span<Point> points, const MatchRules& rules) {
+Bounds bounds_of(std::span<const Point> points) {
+  Bounds bounds;
+  for (const Point& point : points) {
+    bounds.mz.add(point.mz);
+    bounds.level.add(point.level);
+  }
+  return bounds;
+}
+
+void map_noise(std::span<Point> points, const MatchRules& rules, const Bounds& bounds) {
   // Even a list without noise has a few peaks, of any height, that match nothing.
   constexpr float least_share = 0.002F;
-  const Bounds bounds = bounds_of(points);
-  MzDensity places(bounds.mz);
-  std::vector counts(rules.replicates, LevelCounts(bounds.level));
+  const Grid grid(bounds);
+  std::vector<Cells> cells(points.size());
+  std::ranges::transform(points, cells.begin(),
+                         [&](const Point& point) { return grid.cells(point.mz, point.level); });
+  MzDensity places = grid.places;
+  std::vector counts(rules.replicates, grid.levels);
   double total = 1;
-  for (const Point& point : points) {
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const Point& point = points[i];
     if (point.is_in_burst()) continue;
     const double share = std::max(point.noise_share, least_share);
-    places.add(point.mz, share);
-    counts[point.replicate].add(point.level, share);
+    places.add(cells[i].place, share);
+    counts[point.replicate].add(cells[i].level, share);
     total += share;
   }
   places.finish(true);
   // The peaks of a burst spread over about this much of the level, wherever that lies.
   const double burst_levels = rules.agreement.use_levels ? 1.5 : 1;
   const std::vector<Tabulated> levels = level_densities(counts, rules);
-  for (Point& point : points) {
-    const double usual = total / (places(point.mz) * levels[point.replicate](point.level));
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    Point& point = points[i];
+    const double usual = total / (places[cells[i].place] * levels[point.replicate](point.level));
     point.sparseness = std::min(usual, point.burst_gap * burst_levels);
   }
 }
 
 std::vector<double> probabilities_real(const Grouping& groups, const MatchRules& rules,
-                                       bool use_decoys) {
-  const std::vector<Candidate> candidates = candidates_of(groups, rules);
+                                       const Bounds& bounds, bool use_decoys) {
+  const Grid grid(bounds);
+  const std::vector<Candidate> candidates = candidates_of(groups, rules, grid);
   std::vector<double> p(candidates.size());
   for (std::size_t c = 0; c < p.size(); ++c) {
     p[c] = static_cast<double>(groups[candidates[c].group].size()) / rules.replicates;
   }
-  IonPrior prior(bounds_of(groups.points), rules);
+  IonPrior prior(grid, rules);
   // Matching misses some pairs, so with more rounds the prior for pairs would shrink to nothing.
   constexpr int rounds = 3;
   prior.fit_places(candidates, p);
@@ -271,7 +287,7 @@ std::vector<double> probabilities_real(const Grouping& groups, const MatchRules&
   for (const Candidate& target : candidates) {
     tallies[target.count_class].add(prior.odds(target), false);
   }
-  for (const Candidate& decoy : candidates_of(match_decoys(groups, p_real, rules), rules)) {
+  for (const Candidate& decoy : candidates_of(match_decoys(groups, p_real, rules), rules, grid)) {
     tallies[decoy.count_class].add(prior.odds(decoy), true);
   }
   std::vector<double> factors(tallies.size());

@@ -45,7 +45,7 @@ ErrorLaw fit_law(std::span<const WeightedSum> binned_squares, std::size_t count)
     }
     double likelihood = 0;
     for (const auto& [weight, z2] : bins) {
-      likelihood += weight * std::log(law.density(std::sqrt(z2), variance));
+      likelihood -= weight * std::log(law.rarity(std::sqrt(z2), variance));
     }
     if (likelihood > highest) {
       highest = likelihood;

@@ -9,6 +9,35 @@
 
 namespace penning {
 
+namespace {
+
+/// `std::nth_element`, but with no branch on a comparison until few values are left.
+void select_nth(std::span<double> values, std::size_t nth) {
+  constexpr std::size_t few = 16;
+  while (values.size() > few) {
+    const double a = values[values.size() / 4];
+    const double b = values[values.size() / 2];
+    const double c = values[3 * values.size() / 4];
+    const double pivot = std::max(std::min(a, b), std::min(std::max(a, b), c));
+    std::size_t below = 0;
+    for (double& place : values) {
+      const double value = place;
+      place = values[below];
+      values[below] = value;
+      below += value < pivot;
+    }
+    const auto rest = nth < below ? values.first(below) : values.subspan(below);
+    // Ties, or an unlucky order, would take quadratic time.
+    const bool is_stalled = rest.size() > values.size() - 1 - values.size() / 32;
+    if (nth >= below) nth -= below;
+    values = rest;
+    if (is_stalled) break;
+  }
+  std::ranges::nth_element(values, values.begin() + static_cast<std::ptrdiff_t>(nth));
+}
+
+}  // namespace
+
 double mean(std::span<const double> values) {
   if (values.empty()) return no_value;
   return std::accumulate(values.begin(), values.end(), 0.0) / values.size();
@@ -32,7 +61,7 @@ double quantile(std::vector<double> values, double probability) {
   if (values.empty()) return no_value;
   const double position = probability * (values.size() - 1);
   const auto below = values.begin() + static_cast<std::ptrdiff_t>(position);
-  std::nth_element(values.begin(), below, values.end());
+  select_nth(values, below - values.begin());
   const double fraction = position - std::floor(position);
   if (fraction == 0) return *below;
   return std::lerp(*below, *std::min_element(below + 1, values.end()), fraction);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <map>
 
 #include "base/parallel.h"
@@ -22,10 +23,10 @@ std::pair<double, double> key_of(const Scan& scan) {
 }
 
 PeakList keep_repeating(std::vector<PeakList> lists, bool keeps_half, const std::string& name,
-                        std::vector<RejectedPeak>& rejected) {
+                        std::vector<RejectedPeak>* rejected) {
   std::erase_if(lists, [](const PeakList& list) { return list.empty(); });
   if (lists.size() < 2) return lists.empty() ? PeakList{} : std::move(lists.front());
-  const Consensus combined = consensus(lists);
+  const Consensus combined = consensus(lists, {.lists_lone_peaks = rejected != nullptr});
   const PeakList& groups = combined.groups.peaks;
   const double half = std::max(2.0, combined.used() / 2.0);
   std::vector<std::size_t> kept;
@@ -33,8 +34,8 @@ PeakList keep_repeating(std::vector<PeakList> lists, bool keeps_half, const std:
     if (!(groups.intensity[i] > 0)) continue;
     if (combined.groups.verdicts[i] == Verdict::kept || (keeps_half && groups.n[i] >= half)) {
       kept.push_back(i);
-    } else {
-      rejected.push_back({groups.mz[i], groups.intensity[i], name, "does not repeat"});
+    } else if (rejected != nullptr) {
+      rejected->push_back({groups.mz[i], groups.intensity[i], name, "does not repeat"});
     }
   }
   PeakList peaks = select(groups, kept);
@@ -66,7 +67,7 @@ bool has_sim_windows(std::span<const Scan> scans) {
   return are_in_a_row(windows);
 }
 
-AveragedScans average_scans(std::vector<Scan> scans, const std::string& name) {
+AveragedScans average_scans(std::vector<Scan> scans, const std::string& name, bool lists_rejected) {
   struct Group {
     Segment segment;
     std::vector<PeakList> lists;
@@ -95,20 +96,20 @@ AveragedScans average_scans(std::vector<Scan> scans, const std::string& name) {
   }
   parallel_for(groups.size(), [&](std::size_t i) {
     Group& group = groups[i];
-    group.segment.peaks =
-        keep_repeating(std::move(group.lists), true, group.segment.name, group.rejected);
+    group.segment.peaks = keep_repeating(std::move(group.lists), true, group.segment.name,
+                                         lists_rejected ? &group.rejected : nullptr);
   });
   AveragedScans averaged;
   for (Group& group : groups) {
     averaged.segments.push_back(std::move(group.segment));
-    averaged.rejected.insert(averaged.rejected.end(), group.rejected.begin(), group.rejected.end());
+    std::ranges::move(group.rejected, std::back_inserter(averaged.rejected));
   }
   return averaged;
 }
 
 PeakList stitching::combine_replicates(std::vector<PeakList> lists, const std::string& name,
                                        std::vector<RejectedPeak>& rejected) {
-  return keep_repeating(std::move(lists), false, name, rejected);
+  return keep_repeating(std::move(lists), false, name, &rejected);
 }
 
 }  // namespace penning

@@ -18,8 +18,10 @@ struct AveragedScans {
 };
 
 /// A segment for each window among the centroided scans of one file, which is called `name`. It
-/// has the peaks that `consensus` finds real, and any that half of the window's scans have.
-AveragedScans average_scans(std::vector<Scan> scans, const std::string& name);
+/// has the peaks that `consensus` finds real, and any that half of the window's scans have. The
+/// rejected peaks are many times as many, and take time to list.
+AveragedScans average_scans(std::vector<Scan> scans, const std::string& name,
+                            bool lists_rejected = true);
 
 namespace stitching {
 

@@ -197,6 +197,13 @@ TEST(Consensus, KeepsByCountAloneWithMinPresent) {
   EXPECT_EQ(std::ranges::min(result.peaks.n), 4);
 }
 
+TEST(Consensus, KeepsTheSamePeaksWithoutListingTheLoneOnes) {
+  const MadeUp made = make_up(small);
+  const Consensus result = consensus(made.lists, {.lists_lone_peaks = false});
+  EXPECT_EQ(std::ranges::min(result.groups.peaks.n), 2);
+  EXPECT_EQ(result.peaks.mz, consensus(made.lists).peaks.mz);
+}
+
 TEST(Consensus, SurvivesListsWithNothingToLearnFrom) {
   const PeakList one{.mz = {300}, .intensity = {0}};
   EXPECT_EQ(consensus(std::vector{one, one, one}).peaks.size(), 1);

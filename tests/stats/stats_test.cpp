@@ -22,6 +22,20 @@ TEST(Robust, MatchesValuesWorkedByHand) {
   EXPECT_TRUE(std::isnan(median({})));
 }
 
+TEST(Quantile, IsTheOrderStatisticOfLongListsWithAndWithoutTies) {
+  Random random(1);
+  for (const int distinct : {1, 3, 1'000'000}) {
+    std::vector<double> values(1025);
+    for (double& value : values) value = random.integer(1, distinct);
+    std::vector<double> sorted = values;
+    std::ranges::sort(sorted);
+    for (std::size_t k = 0; k < sorted.size(); k += 16) {
+      EXPECT_EQ(quantile(values, k / 1024.0), sorted[k]);
+      EXPECT_EQ(quantile(sorted, k / 1024.0), sorted[k]);
+    }
+  }
+}
+
 TEST(SortOrder, IsThatOfAStableSortWhateverTheSpread) {
   Random random(1);
   for (const std::size_t count : {0, 10, 150, 5000}) {

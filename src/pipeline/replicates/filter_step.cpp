@@ -174,15 +174,21 @@ void describe(std::span<const FilteredSample> samples, std::span<const SampleUse
     result.warnings.emplace_back("No peak is left; filter_stages shows where they went.");
 }
 
+void record_files(const SampleSheet& sheet, Result& result) {
+  for (const SheetSample& sample : sheet.samples) {
+    for (const SheetFile& file : sample.files) record_input(result, file.input);
+  }
+}
+
 Product run(const Request& request, const Progress& progress) {
   Result result;
   const SampleSheet sheet = sheet_of(request.inputs);
   result.warnings = sheet.warnings;
   std::vector<SampleUse> uses;
+  uses.reserve(sheet.samples.size());
   for (const SheetSample& sample : sheet.samples) {
     uses.push_back(
         {sample.group, sample.role == SampleRole::sample, sample.role == SampleRole::blank});
-    for (const SheetFile& file : sample.files) record_input(result, file.input);
   }
   if (std::ranges::none_of(uses, &SampleUse::votes)) {
     throw InputError(request.inputs.front().name, "it has only blanks and quality controls.",
@@ -192,10 +198,12 @@ Product run(const Request& request, const Progress& progress) {
   std::vector<FilteredSample> samples(sheet.samples.size());
   std::vector<PeakList> lists(samples.size());
   std::vector<Result> notes(samples.size());
-  in_batches(samples.size(), "filtering replicates", progress, [&](std::size_t s) {
+  const auto filter_one = [&](std::size_t s) {
     samples[s] = filter_sample(sheet.samples[s], options, request, notes[s]);
     lists[s] = samples[s].peaks;
-  });
+  };
+  side_by_side([&] { in_batches(samples.size(), "filtering replicates", progress, filter_one); },
+               [&] { record_files(sheet, result); });
   for (const Result& own : notes) take_notes(own, result);
   check_polarities(sheet, samples);
   check_copies(sheet, lists, result);

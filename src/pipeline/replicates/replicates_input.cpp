@@ -11,7 +11,7 @@ PeakList combine_scans(std::vector<Scan> scans, Result& notes, const Progress& p
   std::vector<PeakList> lists;
   lists.reserve(scans.size());
   for (Scan& scan : scans) lists.push_back(std::move(scan.points));
-  Consensus result = consensus(lists, {}, progress);
+  Consensus result = consensus(lists, {.lists_lone_peaks = false}, progress);
   std::string sentence =
       fmt::format("Combined {} into {} that repeat", counted(result.used(), "scan"),
                   counted(result.peaks.size(), "peak"));

@@ -78,7 +78,7 @@ AveragedScans load_segments(std::span<const SheetFile> files, const Request& req
 PeakList stitch_scans(std::vector<Scan> scans, const std::string& name, Result& notes,
                       const Progress& progress) {
   progress("averaging SIM scans");
-  Stitched stitched = stitch(average_scans(std::move(scans), name).segments, {}, progress);
+  Stitched stitched = stitch(average_scans(std::move(scans), name, false).segments, {}, progress);
   add_stitch_diagnostics(stitched, notes);
   return std::move(stitched.peaks);
 }
