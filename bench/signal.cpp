@@ -8,7 +8,7 @@
 #include "io/bruker_writer.h"
 #include "measure.h"
 #include "signal/average.h"
-#include "signal/fft.h"
+#include "signal/long_fft.h"
 #include "signal/pick.h"
 #include "simulate/transient_score.h"
 #include "stats/robust.h"
@@ -47,11 +47,8 @@ bench::Cost best_of_three(const Work& work) {
 
 void speed(Material material, std::size_t count) {
   const Transient transient = simulate(material, count, 1U << 23U, 1).transient;
-  // Like the picking, it has its plan from an earlier transform.
   const bench::Cost bare = best_of_three([&] {
-    ft::RealFft fft(2 * transient.samples.size());
-    std::ranges::copy(transient.samples, fft.samples().begin());
-    fft.forward();
+    ft::padded_spectrum(transient.samples, [](auto, auto) {}, 2 * transient.samples.size());
   });
   bench::print("8M points, zero-filled once: FFT alone", bare, "FFT", bare);
   for (const ft::Mode mode : {ft::Mode::magnitude, ft::Mode::absorption}) {

@@ -35,24 +35,23 @@ bench::Cost run_penning(std::vector<std::string> arguments) {
           usage.ru_maxrss / 1024.0};
 }
 
-/// From an mzML file to the three usual outputs.
-bench::Cost time_run(std::vector<std::string> simulation) {
+/// From an mzML file to the table alone, and to the three usual outputs.
+void time_run(std::string_view name, std::vector<std::string> simulation) {
   const auto folder = std::filesystem::temp_directory_path() / fmt::format("penning-{}", getpid());
   std::filesystem::create_directory(folder);
   simulation.insert(simulation.begin(), {"simulate", "run", "-o", folder / "run.mzML"});
   run_penning(std::move(simulation));
-  const bench::Cost cost = run_penning({"trace", folder / "run.mzML", "-o", folder / "a.penning",
-                                        "-o", folder / "a.csv", "-o", folder / "a.html"});
+  const bench::Cost table = run_penning({"trace", folder / "run.mzML", "-o", folder / "a.csv"});
+  const bench::Cost all = run_penning({"trace", folder / "run.mzML", "-o", folder / "a.penning",
+                                       "-o", folder / "a.csv", "-o", folder / "a.html"});
   std::filesystem::remove_all(folder);
-  return cost;
+  bench::print(fmt::format("{} points to CSV", name), table, "CSV", table);
+  bench::print(fmt::format("{} points to all three outputs", name), all, "CSV", table);
 }
 
 void time_runs() {
-  const bench::Cost usual = time_run({});
-  bench::print("penning trace, 3 million points", usual, "3 million", usual);
-  bench::print("penning trace, 30 million points",
-               time_run({"--ions", "20000", "--scans", "9000", "--peak-width", "95"}), "3 million",
-               usual);
+  time_run("3 million", {});
+  time_run("30 million", {"--ions", "20000", "--scans", "9000", "--peak-width", "95"});
 }
 
 void score_run(std::string_view name, const RunSimulationOptions& options, double within_ppm = 1) {

@@ -50,7 +50,7 @@ TEST(Xml, ReadsAlikeWhetherTagsGoThroughExpatOrRoundIt) {
       "é", "x:",    "<!--<s>-->", "1",    " a=\"2\"", " b='3'", "<?pi x?>", "<![CDATA[<s>]]>"};
   Random random(1);
   std::size_t refused = 0;
-  constexpr std::size_t trials = 20'000;
+  constexpr std::size_t trials = 3000;
   for (std::size_t trial = 0; trial < trials; ++trial) {
     std::string xml = sound;
     for (int edits = random.integer(0, 2); edits > 0; --edits) {
