@@ -8,7 +8,7 @@
 #include <fstream>
 
 #include "base/error.h"
-#include "base/huge_pages.h"
+#include "base/memory.h"
 
 namespace penning {
 namespace {

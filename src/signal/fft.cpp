@@ -8,7 +8,7 @@
 #include <mutex>
 #include <new>
 
-#include "base/huge_pages.h"
+#include "base/memory.h"
 
 namespace penning::ft {
 namespace {

@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "base/error.h"
-#include "base/huge_pages.h"
+#include "base/memory.h"
 #include "base/text.h"
 #include "stats/robust.h"
 

@@ -1,10 +1,14 @@
-// Memory for arrays of many megabytes.
+// Getting memory from the system cheaply.
 #pragma once
 
 #include <cstddef>
 #include <vector>
 
 namespace penning {
+
+/// Has the allocator keep some freed memory for reuse, which the system would otherwise take back
+/// and clear again. It holds for the whole process, so a library must not call it.
+void keep_freed_memory();
 
 /// Asks the system to give this memory, which is still untouched, in large pages. A small page
 /// costs more to fetch than to fill, and long strides through small pages miss their table's cache.
