@@ -5,6 +5,3 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(penning ${sources})
 target_link_libraries(penning PRIVATE penning_server CLI11::CLI11 Threads::Threads)
 set_target_properties(penning PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-
-# Parsing takes microseconds, and this compiles several times faster unoptimised.
-set_source_files_properties(arguments.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -18,7 +18,5 @@ add_custom_command(OUTPUT source_hash.cpp
   DEPENDS ${all_sources} ${CMAKE_CURRENT_BINARY_DIR}/sources.txt study/source_hash.cmake)
 target_sources(penning_pipeline PRIVATE source_hash.cpp)
 
-# Parsing takes microseconds, and this compiles several times faster unoptimised.
-set_source_files_properties(settings_file.cpp PROPERTIES COMPILE_OPTIONS -O0)
 set_source_files_properties(execute.cpp PROPERTIES COMPILE_DEFINITIONS
   "PENNING_VERSION=\"${PROJECT_VERSION}\"")
