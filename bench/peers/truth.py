@@ -56,15 +56,19 @@ def claims_with_truth(result: Path, truth: Sequence[Row]) -> list[tuple[Row, Row
 
 
 def score_formulas(result: Path, truth: Sequence[Row], is_sought: Callable[[Row], bool]) -> str:
-    """Counts monoisotopic formulas only, since not every program names isotopologues."""
-    pairs = [pair for pair in claims_with_truth(result, truth) if is_monoisotopic(pair[0])]
+    """Counts isotopologues apart, since not every program names them."""
+    claims = claims_with_truth(result, truth)
+    pairs = [pair for pair in claims if is_monoisotopic(pair[0])]
     right = [true for claim, true in pairs if is_right(claim, true)]
     false = len(pairs) - len(right)
     found = sum(map(is_sought, right)) / sum(map(is_sought, truth))
-    return (
+    score = (
         f"{len(right):,} true ({found:.1%} found), "
         f"{false:,} false ({false / max(len(pairs), 1):.2%})"
     )
+    if heavy := [is_right(*pair) for pair in claims if not is_monoisotopic(pair[0])]:
+        score += f"; isotopologues {sum(heavy):,} true, {heavy.count(False):,} false"
+    return score
 
 
 def score_mz(result: Path, true_mz: Sequence[float], within_ppm: Callable[[float], float]) -> str:
