@@ -11,6 +11,7 @@ export const filterNames = ["class", "ion", "dbe", "carbon", "max-q", "mz", "rt"
 export const hiddenBy = { class: 1, time: 2, other: 4 };
 
 const rememberMilliseconds = 150;
+const rememberedAtOnce = 20;
 
 export function parseRange(text = ""): Range | undefined {
   const [low, high = low] = text.split(":").map((end) => (end.trim() ? Number(end) : NaN));
@@ -72,16 +73,18 @@ export class Exploration {
   }
 
   // Browsers limit how often the address may change, and a drag would pass that limit.
+  // A few changes in a row are written at once, so that a reload just after them loses none.
   private timer?: number;
-  private rememberedAt = -Infinity;
+  private usedUntil = -Infinity;
   private rememberSoon(): void {
     clearTimeout(this.timer);
     const address = location.hash;
     const write = () => {
-      this.rememberedAt = performance.now();
+      const earliest = performance.now() - rememberedAtOnce * rememberMilliseconds;
+      this.usedUntil = Math.max(this.usedUntil, earliest) + rememberMilliseconds;
       if (location.hash === address) remember(this.view);
     };
-    if (performance.now() - this.rememberedAt > rememberMilliseconds) write();
+    if (performance.now() >= this.usedUntil) write();
     else this.timer = setTimeout(write, rememberMilliseconds);
   }
 
