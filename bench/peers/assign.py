@@ -23,6 +23,8 @@ class Case:
     ions: tuple[str, ...]
     tolerance_ppm: float  # the peers' only: Penning learns its own
     is_stitched: bool = False
+    # CoreMS takes the peak nearest to a calibrant, which in a dense list is often a weak neighbour.
+    calibrant_snr: float = 2
 
     def is_sought(self, truth: Row) -> bool:
         if truth["source"] != "ion" or not is_monoisotopic(truth):
@@ -36,7 +38,9 @@ POSITIVE = ("[M+H]+", "[M]+")
 CASES = {
     "nom": Case("nom", 9000, 450e3, NOM, ("[M-H]-",), 0.5),
     "petroleum": Case("petroleum", 9500, 800e3, PETROLEUM, POSITIVE, 0.5),
-    "large": Case("petroleum", 250_000, 3e6, PETROLEUM, POSITIVE, 0.3, is_stitched=True),
+    "large": Case(
+        "petroleum", 250_000, 3e6, PETROLEUM, POSITIVE, 0.3, is_stitched=True, calibrant_snr=300
+    ),
 }
 
 

@@ -16,6 +16,7 @@ polarity = 1 if settings["ions"][0].endswith("+") else -1
 MSParameters.mass_spectrum.noise_threshold_method = "relative_abundance"
 MSParameters.mass_spectrum.noise_threshold_min_relative_abundance = 0
 MSParameters.mass_spectrum.max_picking_mz = 2000
+MSParameters.mass_spectrum.calib_sn_threshold = settings["calibrant_snr"]
 MSParameters.mass_spectrum.verbose_processing = False
 
 search = MSParameters.molecular_search
