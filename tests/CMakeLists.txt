@@ -21,6 +21,8 @@ foreach(layer IN LISTS layers ITEMS cli api)
     target_link_libraries(test_${layer} PRIVATE test_support)
     if(layer STREQUAL cli)
       add_dependencies(test_cli penning)
+      target_compile_definitions(test_cli PRIVATE
+                                 $<TARGET_PROPERTY:penning,INTERFACE_COMPILE_DEFINITIONS>)
     endif()
     if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${layer}/links.cmake)
       include(${layer}/links.cmake)

@@ -51,6 +51,22 @@ TEST_F(Mishap, AFullDiskKeepsEveryEarlierOutput) {
   EXPECT_THAT(folder.names(), testing::Each(Not(HasSubstr(".penning-"))));
 }
 
+TEST_F(Mishap, ABrokenLibraryStopsOnlyTheWorkThatNeedsIt) {
+#ifndef PENNING_DEFERS_LIBRARIES
+  GTEST_SKIP() << "This build loads every library at the start.";
+#endif
+  const auto convert_to = [&](const std::string& name) {
+    return shell(R"(LD_LIBRARY_PATH=$PWD "$0" convert a.csv -o )" + name);
+  };
+  folder.write("libsqlite3.so.0", "broken");
+  folder.write("old.penning", "old");
+  EXPECT_EQ(convert_to("b.csv").status, 0);
+  const Outcome outcome = convert_to("old.penning");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, HasSubstr("libsqlite3.so.0: this library cannot be loaded"));
+  EXPECT_EQ(read_text(folder / "old.penning"), "old");
+}
+
 TEST_F(Mishap, CtrlCKeepsTheEarlierOutputAndLeavesNothingElse) {
   EXPECT_EQ(stopped_in_mid_write("INT").status, 1);
   EXPECT_EQ(read_text(folder / "old.csv"), "old");

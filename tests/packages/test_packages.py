@@ -55,7 +55,7 @@ def test_the_wheel_does_the_main_job():
 def test_the_wheel_and_the_manual_name_the_libraries_that_it_needs():
     needed = set(re.sub(r" \(.*?\)|,", "", run("dpkg-deb", "--field", DEB, "Depends")).split())
     listed = (CHECKOUT / "scripts/packages/run.txt").read_text().split()
-    assert needed - set(listed) <= {"libc6", "libgcc-s1", "libstdc++6"}
+    assert needed - {"libc6", "libgcc-s1", "libstdc++6"} == set(listed)
     assert set(listed) <= set((CHECKOUT / "docs/install.md").read_text().split())
 
 

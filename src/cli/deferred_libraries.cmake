@@ -1,0 +1,38 @@
+# Lists the functions of the libraries that few commands need, for deferred_libraries.cpp.
+# A library that is not found here, or of which the program uses data, is linked as usual.
+set(lines "")
+
+function(defer_library name prefix)
+  find_library(path ${name} NO_CACHE)
+  execute_process(COMMAND ${CMAKE_OBJDUMP} -p ${path} OUTPUT_VARIABLE headers ERROR_QUIET)
+  if(NOT headers MATCHES "SONAME +([^\n]+)")
+    return()
+  endif()
+  set(soname ${CMAKE_MATCH_1})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
+  execute_process(COMMAND ${CMAKE_NM} -D --defined-only ${path} OUTPUT_VARIABLE symbols)
+  string(REGEX MATCHALL " T ${prefix}[A-Za-z0-9_]*" functions "${symbols}")
+  list(REMOVE_DUPLICATES functions)
+  list(TRANSFORM functions REPLACE " T (.*)" "\"defer \\1, ${soname}\\\\n\"\n")
+  string(JOIN "" lines "${lines}" ${functions})
+  set(lines "${lines}" PARENT_SCOPE)
+endfunction()
+
+defer_library(cairo cairo_)
+defer_library(cpp-httplib _ZN7httplib)
+defer_library(fftw3f fftwf_)
+defer_library(glib-2.0 g_)
+defer_library(glpk glp_)
+defer_library(gobject-2.0 g_)
+defer_library(pango-1.0 pango_)
+defer_library(pangocairo-1.0 pango_cairo_)
+defer_library(sqlite3 sqlite3_)
+defer_library(tiff TIFF)
+defer_library(zip zip_)
+
+file(CONFIGURE OUTPUT deferred_functions.inc CONTENT "${lines}")
+target_sources(penning PRIVATE deferred_libraries.cpp)
+target_include_directories(penning PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_compile_definitions(penning INTERFACE PENNING_DEFERS_LIBRARIES)  # for its tests
+target_link_libraries(penning PRIVATE ${CMAKE_DL_LIBS})
+target_link_options(penning PRIVATE LINKER:--as-needed,--gc-sections)
