@@ -1,7 +1,7 @@
 JOBS ?= $(shell nproc)
 
 .PHONY: all configure demo deb wheel test test-app test-workflow test-packages sanitize \
-	sanitize-threads sanitize-parsers configure-sanitize configure-sanitize-threads fuzz lint format \
+	sanitize-threads configure-sanitize configure-sanitize-threads fuzz lint format \
 	bench clean
 
 all: configure
@@ -47,10 +47,6 @@ configure-sanitize configure-sanitize-threads:
 sanitize sanitize-threads: %: configure-%
 	cmake --build --preset $@ -j $(JOBS)
 	ctest --preset $@ -j $(JOBS) -E "$$(grep -v '^#' tests/sanitize/slow.txt | paste -sd '|')"
-
-sanitize-parsers: configure-sanitize
-	cmake --build --preset sanitize -j $(JOBS) --target test_base test_chem test_io
-	for layer in base chem io; do build-sanitize/tests/test_$$layer --gtest_brief=1 || exit; done
 
 fuzz: configure-sanitize
 	cmake --build --preset sanitize -j $(JOBS) --target fuzz

@@ -3,8 +3,6 @@ pkg_check_modules(IO_LIBRARIES REQUIRED IMPORTED_TARGET GLOBAL
 find_library(NUMPRESS msnumpress REQUIRED)
 find_package(Iconv REQUIRED)
 penning_layer(io USES spectrum LINKS PkgConfig::IO_LIBRARIES Iconv::Iconv ${NUMPRESS})
-# At -O2, g++ 12 leaves loops of unknown length scalar.
-set_source_files_properties(binary_array.cpp points.cpp PROPERTIES
-  COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+set_source_files_properties(binary_array.cpp points.cpp PROPERTIES COMPILE_OPTIONS "${vectorise}")
 set_source_files_properties(mzml_writer.cpp PROPERTIES
   COMPILE_DEFINITIONS "PENNING_VERSION=\"${PROJECT_VERSION}\"")

@@ -1,5 +1,2 @@
 find_package(Eigen3 REQUIRED NO_MODULE)
-penning_layer(replicates USES spectrum LINKS Eigen3::Eigen)
-if(NOT MSVC)
-  target_compile_options(penning_replicates PRIVATE $<$<CONFIG:Release>:-O3>)
-endif()
+penning_layer(replicates VECTORISED USES spectrum LINKS Eigen3::Eigen)

@@ -1,5 +1,2 @@
 find_package(Eigen3 REQUIRED NO_MODULE)
-penning_layer(stitch USES spectrum replicates LINKS Eigen3::Eigen)
-if(NOT MSVC)
-  target_compile_options(penning_stitch PRIVATE $<$<CONFIG:Release>:-O3>)
-endif()
+penning_layer(stitch VECTORISED USES spectrum replicates LINKS Eigen3::Eigen)
