@@ -19,9 +19,8 @@ void keep_freed_memory() {
 
 void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
-  constexpr std::size_t page = std::size_t{1} << 21U;
-  if (std::align(page, page, memory, bytes) != nullptr) {
-    madvise(memory, bytes / page * page, MADV_HUGEPAGE);
+  if (std::align(huge_page_bytes, huge_page_bytes, memory, bytes) != nullptr) {
+    madvise(memory, bytes / huge_page_bytes * huge_page_bytes, MADV_HUGEPAGE);
   }
 #endif
 }

@@ -6,6 +6,8 @@
 
 namespace penning {
 
+inline constexpr std::size_t huge_page_bytes = std::size_t{1} << 21U;
+
 /// Has the allocator keep some freed memory for reuse, which the system would otherwise take back
 /// and clear again. It holds for the whole process, so a library must not call it.
 void keep_freed_memory();

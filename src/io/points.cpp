@@ -8,6 +8,7 @@
 #include <numeric>
 #include <span>
 
+#include "base/avx2.h"
 #include "base/error.h"
 #include "base/text.h"
 
@@ -26,12 +27,12 @@ bool is_sound_intensity(double intensity) {
 }
 
 /// Whether all is as it nearly always is: sound and sorted. The loop has no branch, for speed.
-bool is_in_order(const PeakList& points) {
+PENNING_ALSO_AVX2 bool is_in_order(const PeakList& points) {
   if (points.empty()) return true;
-  double faults = 0;
+  std::size_t faults = 0;
   for (std::size_t i = 1; i < points.size(); ++i) {
-    faults += (points.mz[i - 1] <= points.mz[i] ? 0.0 : 1.0) +
-              (is_sound_intensity(points.intensity[i]) ? 0.0 : 1.0);
+    faults += points.mz[i - 1] <= points.mz[i] ? 0 : 1;
+    faults += is_sound_intensity(points.intensity[i]) ? 0 : 1;
   }
   return faults == 0 && is_sound_mz(points.mz.front()) && is_sound_mz(points.mz.back()) &&
          is_sound_intensity(points.intensity.front());
@@ -112,6 +113,10 @@ std::string_view intensity_fault(double intensity) {
 
 double if_positive(double value) {
   return value > 0 && std::isfinite(value) ? value : no_value;
+}
+
+PENNING_ALSO_AVX2 bool has_negative_intensity(const PeakList& points) {
+  return std::ranges::count_if(points.intensity, [](double value) { return value < 0; }) > 0;
 }
 
 void finish_points(Scan& scan, std::optional<bool> says_profile, const std::string& place) {

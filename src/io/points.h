@@ -30,4 +30,6 @@ std::optional<Analyzer> analyzer_named(std::string_view names);
 /// "+", "neg", "negative", "1-", "[M-H]-". A number without a sign says nothing.
 std::optional<Polarity> polarity_named(std::string_view text);
 
+bool has_negative_intensity(const PeakList& points);
+
 }  // namespace penning

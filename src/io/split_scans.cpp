@@ -115,7 +115,7 @@ class Splitter {
   void pass_on(Scan scan) const {
     finish_points(scan, table_.says_profile, table_.place);
     if (table_.first_negative && !options_.is_profile.value_or(scan.is_profile) &&
-        std::ranges::min(scan.points.intensity) < 0) {
+        has_negative_intensity(scan.points)) {
       throw InputError(*table_.first_negative, "the intensity is negative.",
                        "Mend or delete the row; or, if this is a profile, give --read-as profile.");
     }

@@ -50,9 +50,9 @@ void write_delimited(const Table& table, char separator, const std::filesystem::
   file.write(header + '\n');
 
   // Printing numbers takes most of the time, so some blocks of rows are printed at once.
-  constexpr std::size_t cells_per_block = 50'000;
+  constexpr std::size_t cells_per_block = 10'000;
   const std::size_t block_rows = 1 + cells_per_block / (table.columns.size() + 1);
-  std::vector<std::string> blocks(16);
+  std::vector<std::string> blocks(64);
   for (std::size_t first = 0; first < table.rows(); first += blocks.size() * block_rows) {
     parallel_for(blocks.size(), [&](std::size_t i) {
       std::string block = std::move(blocks[i]);  // neighbours would share a cache line

@@ -8,6 +8,7 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "io/format.h"
+#include "io/points.h"
 #include "io/store.h"
 #include "pipeline/acquisition.h"
 #include "pipeline/replicates/replicates_input.h"
@@ -80,7 +81,7 @@ void select_scans(const Input& input, const Request& request, const ReadOptions&
 
 void centroid_scan(Scan& scan, const Input& input, const Request& request) {
   centroid(scan, request);
-  if (!scan.points.empty() && std::ranges::min(scan.points.intensity) < 0) {
+  if (has_negative_intensity(scan.points)) {
     throw InputError(input.name, "a centroided spectrum has a negative intensity.",
                      "If it is a profile, give --read-as profile.");
   }

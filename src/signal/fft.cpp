@@ -13,7 +13,6 @@
 namespace penning::ft {
 namespace {
 
-constexpr std::size_t huge_page_bytes = std::size_t{1} << 21U;
 constexpr std::size_t vector_bytes = 64;
 constexpr std::size_t complex_per_vector = vector_bytes / sizeof(fftwf_complex);
 

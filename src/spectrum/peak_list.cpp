@@ -4,6 +4,7 @@
 #include <string>
 
 #include "stats/robust.h"
+#include "stats/search.h"
 
 namespace penning {
 
@@ -47,7 +48,7 @@ PeakList to_peak_list(const Table& table) {
 }
 
 std::size_t nearest(std::span<const double> sorted, double mz) {
-  const std::size_t above = std::ranges::lower_bound(sorted, mz) - sorted.begin();
+  const std::size_t above = count_below(sorted, mz);
   if (above == 0) return 0;
   if (above == sorted.size() || mz - sorted[above - 1] <= sorted[above] - mz) return above - 1;
   return above;

@@ -47,9 +47,8 @@ class MixedModel {
   /// `weight` is the inverse of the value's variance.
   void add(const Terms& terms, double value, double weight);
 
-  /// Also updates the `sd` of each of `effects`, towards the greatest marginal likelihood, in
-  /// each of the rounds. Every
-  /// unknown is among them, or held by a penalty.
+  /// Each round also moves the `sd` of each of `effects` towards the greatest marginal likelihood.
+  /// Every unknown is among them, or held by a penalty.
   std::vector<double> solve(std::span<Effects* const> effects, int most_rounds) const;
 
  private:

@@ -101,7 +101,8 @@ Linked Bands::link(std::size_t band, std::size_t least_length) const {
     const auto [begin, end] = parts[scan];
     const std::span<TracePoint> points = sweep.next_scan(end - begin);
     for (std::uint32_t i = begin; i < end; ++i) {
-      points[i - begin] = {corrected(mz[i]), intensity[i], errors(mz[i], intensity[i]), scan, i};
+      points[i - begin] = {corrected(mz[i]), static_cast<float>(intensity[i]),
+                           errors(mz[i], intensity[i]), scan, i};
     }
     sweep.link_scan();
   }

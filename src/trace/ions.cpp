@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "stats/robust.h"
+#include "stats/search.h"
 #include "trace/mz_place.h"
 
 namespace penning {
@@ -18,7 +19,7 @@ constexpr double agreeing_errors = 4;
 constexpr double hole_widening = 3;
 
 Track::const_iterator from_scan(const Track& track, std::size_t scan) {
-  return std::ranges::lower_bound(track, scan, {}, &TracePoint::scan);
+  return track.begin() + count_below(track, scan, &TracePoint::scan);
 }
 
 /// Scans from `scan` to the track's nearest point at or after it, and to its nearest one before.
@@ -185,8 +186,7 @@ double same_ion_distance(std::span<const Track> tracks, double closest_spacing) 
   return std::max({2 * quantile(sds, 0.25), agreeing_errors * wander(tracks), unresolved});
 }
 
-std::vector<Track> join_tracks(std::vector<Track> tracks, const Matching& matching,
-                               double same_ion_ppm) {
+Ions join_tracks(std::vector<Track> tracks, const Matching& matching, double same_ion_ppm) {
   const auto agreement = [&](double variance) {
     return matching.tolerance.value_or(
         std::hypot(same_ion_ppm, agreeing_errors * std::sqrt(variance)));
@@ -197,25 +197,23 @@ std::vector<Track> join_tracks(std::vector<Track> tracks, const Matching& matchi
       [&](auto&, const Centre& a, auto&, const Centre& b) {
         return std::abs(error_ppm(a.mz, b.mz)) <= agreement(a.variance + b.variance);
       });
-  if (matching.tolerance) return tracks;
-  join(
-      tracks, centres,
-      [&](const Track& track, const Centre& centre) {
-        return std::max(hole_widening * match_deviations * typical_sd(track, centre), same_ion_ppm);
-      },
-      [&](const Track& ion, auto&, const Track& track, auto&) {
-        return fills_hole(ion, track, matching.longest_gap) ||
-               fills_hole(track, ion, matching.longest_gap);
-      });
-  return tracks;
+  const auto hole_reach = [&](const Track& track, const Centre& centre) {
+    return std::max(hole_widening * match_deviations * typical_sd(track, centre), same_ion_ppm);
+  };
+  const auto either_fills_hole = [&](const Track& ion, auto&, const Track& track, auto&) {
+    return fills_hole(ion, track, matching.longest_gap) ||
+           fills_hole(track, ion, matching.longest_gap);
+  };
+  if (!matching.tolerance) join(tracks, centres, hole_reach, either_fills_hole);
+  Ions ions{std::move(tracks), std::vector<double>(centres.size())};
+  std::ranges::transform(centres, ions.mz.begin(), &Centre::mz);
+  return ions;
 }
 
-void adopt_strays(std::vector<Track>& ions, std::span<const TracePoint> loose,
-                  const Matching& matching) {
+void adopt_strays(Ions& joined, std::span<const TracePoint> loose, const Matching& matching) {
+  std::vector<Track>& ions = joined.points;
+  const std::vector<double>& mz = joined.mz;
   if (ions.empty()) return;
-  std::vector<double> mz;
-  mz.reserve(ions.size());
-  for (const Track& ion : ions) mz.push_back(Centre(ion).mz);
   std::vector<Track> strays(ions.size());
   const auto is_within = [&](const TracePoint& point, std::size_t ion, double tolerances) {
     const double ppm = tolerances * matching.tolerance.value_or(match_deviations * point.sd);
@@ -231,13 +229,14 @@ void adopt_strays(std::vector<Track>& ions, std::span<const TracePoint> loose,
   }
 
   const double near = 2.0 * (matching.longest_gap + 1);
+  Track adopted;
   for (std::size_t ion = 0; ion < ions.size(); ++ion) {
     std::ranges::sort(strays[ion], {},
                       [](auto& point) { return std::pair(point.scan, point.index); });
     // Each round reaches further, along a weak ion that comes and goes.
     constexpr int most_rounds = 8;
     for (int round = 0; round < most_rounds; ++round) {
-      Track adopted;
+      adopted.clear();
       for (const TracePoint& point : strays[ion]) {
         const auto [after, before] = distances(ions[ion], point.scan);
         if (after == 0 || std::min(after, before) > near) continue;

@@ -11,12 +11,16 @@ namespace penning {
 /// `closest_spacing` is the instrument's limit in ppm.
 double same_ion_distance(std::span<const Track> tracks, double closest_spacing);
 
-/// Two tracks that share their scans are two ions, however close. Sorted by m/z.
-std::vector<Track> join_tracks(std::vector<Track> tracks, const Matching& matching,
-                               double same_ion_ppm);
+/// By m/z.
+struct Ions {
+  std::vector<Track> points;
+  std::vector<double> mz;  // of the tracks that were joined
+};
 
-/// Gives the ions, which are sorted by m/z, the loose points that lie within or near them.
-void adopt_strays(std::vector<Track>& ions, std::span<const TracePoint> loose,
-                  const Matching& matching);
+/// Two tracks that share their scans are two ions, however close.
+Ions join_tracks(std::vector<Track> tracks, const Matching& matching, double same_ion_ppm);
+
+/// Gives the ions the loose points that lie within or near them.
+void adopt_strays(Ions& joined, std::span<const TracePoint> loose, const Matching& matching);
 
 }  // namespace penning

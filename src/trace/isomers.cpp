@@ -35,7 +35,9 @@ struct Summit {
 
 /// Every local maximum. Their valleys come from a sweep from each side.
 std::vector<Summit> find_summits(std::span<const float> y) {
+  constexpr std::size_t usual_summits = 16;
   std::vector<Summit> summits;
+  summits.reserve(usual_summits);
   for (std::size_t i = 0; i < y.size(); ++i) {
     while (i + 1 < y.size() && y[i + 1] > y[i]) ++i;
     Summit& summit = summits.emplace_back(Summit{i, y[i], i});
@@ -44,6 +46,7 @@ std::vector<Summit> find_summits(std::span<const float> y) {
     }
   }
   std::vector<Summit> taller;  // each with the lowest ground between it and the one before
+  taller.reserve(summits.size());
   for (const bool forward : {true, false}) {
     taller.clear();
     for (std::size_t n = 0; n < summits.size(); ++n) {
@@ -131,8 +134,8 @@ ElutionPeak measure(const IonSignal& signal, std::span<const double> areas, std:
   double cells = left > 0 && right > 0 ? left + right : 2 * (left + right);
   cells = cells == 0 ? last - first + 1
                      : std::sqrt(std::max(1.0, cells * cells - std::pow(smoothing.width, 2)));
-  float height = 0;
-  for (std::size_t i = first; i <= last; ++i) height = std::max(height, signal.raw[i]);
+  const float height = std::reduce(signal.raw.begin() + first, signal.raw.begin() + last + 1, 0.0F,
+                                   [](float a, float b) { return std::max(a, b); });
   const double start = clock.at(signal.scans[first]);
   const double end = clock.at(signal.scans[last]);
   return {.apex = std::clamp(clock.at(top), start, end),

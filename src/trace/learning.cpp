@@ -1,7 +1,10 @@
 #include "trace/learning.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <iterator>
+#include <numeric>
 #include <utility>
 
 #include "base/parallel.h"
@@ -10,6 +13,7 @@
 #include "trace/ions.h"
 #include "trace/neighbours.h"
 #include "trace/noise.h"
+#include "trace/sample.h"
 
 namespace penning {
 namespace {
@@ -19,36 +23,6 @@ constexpr std::size_t first_gap = 2;
 constexpr std::size_t first_min_scans = 5;
 // The first pass joins tracks more readily, because distant scans may still disagree.
 constexpr double first_slack = 2.5;
-
-/// The points of about `share` of the nominal masses, which are spread evenly over the range.
-Run sample_of(const Run& run, double share) {
-  constexpr std::uint32_t golden_ratio = 2654435769;  // of 2^32
-  constexpr double largest_mz = 1e9;
-  const auto limit = static_cast<std::uint32_t>(share * 0x1p32);
-  constexpr std::size_t parts = 4;
-  const std::size_t part_scans = 1 + run.scans.size() / parts;
-  Run sample{.stores = std::vector<ValueStore>(parts), .scans = run.scans};
-  const auto draw = [&](std::size_t begin, std::size_t end) {
-    ValueStore& store = sample.stores[begin / part_scans];
-    std::vector<double> mz;
-    std::vector<double> intensity;
-    for (RunScan& scan : std::span(sample.scans).subspan(begin, end - begin)) {
-      mz.resize(std::max(mz.size(), scan.mz.size()));
-      intensity.resize(mz.size());
-      std::size_t count = 0;
-      for (std::size_t i = 0; i < scan.mz.size(); ++i) {
-        const auto nominal = static_cast<std::uint32_t>(std::min(scan.mz[i], largest_mz));
-        mz[count] = scan.mz[i];
-        intensity[count] = scan.intensity[i];
-        count += nominal * golden_ratio < limit ? 1 : 0;
-      }
-      scan.mz = store.keep(std::span(mz).first(count));
-      scan.intensity = store.keep(std::span(intensity).first(count));
-    }
-  };
-  parallel_blocks(run.scans.size(), part_scans, draw);
-  return sample;
-}
 
 /// Whether nearly every scan has enough of these ions to be placed by them.
 bool covers_scans(const Run& run, std::span<const Track> ions) {
@@ -69,6 +43,7 @@ struct FirstTracks {
   std::vector<Track> tracks;                   // that are long enough to be real
   std::vector<std::vector<TracePoint>> loose;  // all other points, in several lots
   std::vector<std::size_t> lengths;            // of the shorter tracks too
+  std::vector<std::size_t> band_starts = {0};  // among the tracks, and then their end
 };
 
 FirstTracks link_run(const Matching& matching, std::size_t real_length) {
@@ -76,7 +51,7 @@ FirstTracks link_run(const Matching& matching, std::size_t real_length) {
   std::vector<Linked> parts(bands.size());
   parallel_for(bands.size(), [&](std::size_t band) {
     auto& [tracks, loose] = parts[band] = bands.link(band, 2);
-    std::erase_if(tracks, [&](auto& track) { return !bands.owns(band, Centre(track).mz); });
+    std::erase_if(tracks, [&](auto& track) { return !bands.owns(band, track.front().mz); });
     std::erase_if(loose, [&](auto& point) { return !bands.owns(band, point.mz); });
   });
   FirstTracks all;
@@ -91,8 +66,22 @@ FirstTracks link_run(const Matching& matching, std::size_t real_length) {
         all.tracks.push_back(std::move(track));
       }
     }
+    all.band_starts.push_back(all.tracks.size());
   }
   return all;
+}
+
+/// An ion on the border of two bands may stay in two parts, which teach nearly as much.
+std::vector<Track> join_in_bands(const FirstTracks& first, const Matching& matching,
+                                 double same_ion_ppm) {
+  std::vector<Ions> bands(first.band_starts.size() - 1);
+  parallel_for(bands.size(), [&](std::size_t band) {
+    const auto start = [&](std::size_t k) { return first.tracks.begin() + first.band_starts[k]; };
+    bands[band] = join_tracks({start(band), start(band + 1)}, matching, same_ion_ppm);
+  });
+  std::vector<Track> ions;
+  for (Ions& band : bands) std::ranges::move(band.points, std::back_inserter(ions));
+  return ions;
 }
 
 /// For each scan, the intensity that only its tallest traced points reach.
@@ -129,7 +118,7 @@ Sightings sight_ions(const Run& run, std::span<const Track> ions) {
     ion.mz = Centre(ions[i]).mz;
     const double ppm_per_mz = 1e6 / ion.mz;
     for (const TracePoint& point : ions[i]) {
-      if (static_cast<float>(point.intensity) < thresholds[point.scan]) continue;
+      if (point.intensity < thresholds[point.scan]) continue;
       // A point counts half if it is four standard deviations out.
       const double quarter = (point.mz - ion.mz) * ppm_per_mz / 4;
       const double measured = run.scans[point.scan].mz[point.index];
@@ -138,43 +127,46 @@ Sightings sight_ions(const Run& run, std::span<const Track> ions) {
           static_cast<float>(1 / (point.sd * point.sd + quarter * quarter))};
     }
   };
-  parallel_for(ions.size(), sight, 64);
+  parallel_for(ions.size(), sight, 16);
   std::erase_if(sightings.ions, [](auto& ion) { return ion.end < ion.begin + 2; });
   return sightings;
 }
 
-void apply_drift(const Run& run, const Drift& drift, std::vector<Track>& ions) {
-  const auto apply = [&](std::size_t ion) {
-    for (TracePoint& point : ions[ion]) {
-      point.mz = drift.correction(point.scan)(run.scans[point.scan].mz[point.index]);
-    }
-  };
-  parallel_for(ions.size(), apply, 64);
+void apply_drift(const Run& run, const Drift& drift, Track& ion) {
+  for (TracePoint& point : ion) {
+    point.mz = drift.correction(point.scan)(run.scans[point.scan].mz[point.index]);
+  }
 }
 
-/// Where ions wander each in its own way, a shift that suits the tall ones can blur the rest.
-bool tightens_ions(const Run& run, std::span<const Track> ions) {
-  double gain = 0;
-  for (const Track& ion : ions) {
-    std::vector<double> before;
-    std::vector<double> after;
-    for (std::size_t i = 0; i < ion.size(); i += 1 + ion.size() / 64) {
-      before.push_back(error_ppm(run.scans[ion[i].scan].mz[ion[i].index], ion.front().mz));
-      after.push_back(error_ppm(ion[i].mz, ion.front().mz));
-    }
-    gain += ion.size() *
-            (std::pow(standard_deviation(before), 2) - std::pow(standard_deviation(after), 2));
+/// By how much the sum of its squared errors in ppm has fallen since it was measured.
+double tightening(const Run& run, const Track& ion) {
+  constexpr std::size_t enough = 64;
+  std::array<double, enough> before{};
+  std::array<double, enough> after{};
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < ion.size(); i += 1 + ion.size() / enough, ++count) {
+    before[count] = run.scans[ion[i].scan].mz[ion[i].index];
+    after[count] = ion[i].mz;
   }
-  return gain > 0;
+  const auto variance = [&](std::span<const double> mz) {
+    return std::pow(1e6 * standard_deviation(mz.first(count)) / ion.front().mz, 2);
+  };
+  return ion.size() * (variance(before) - variance(after));
 }
 
 /// The drift that these tracks show, to which they are moved.
 Drift recalibrate(const Run& run, std::vector<Track>& tracks, const Drift& earlier, DriftLaw law) {
   Drift drift = fit_drift(run, sight_ions(run, tracks), earlier, law);
-  apply_drift(run, drift, tracks);
-  if (tightens_ions(run, tracks)) return drift;
+  std::vector<double> gains(tracks.size());
+  const auto move = [&](std::size_t i) {
+    apply_drift(run, drift, tracks[i]);
+    gains[i] = tightening(run, tracks[i]);
+  };
+  parallel_for(tracks.size(), move, 16);
+  // Where ions wander each in its own way, a shift that suits the tall ones can blur the rest.
+  if (std::reduce(gains.begin(), gains.end()) > 0) return drift;
   drift = no_drift(run, law);
-  apply_drift(run, drift, tracks);
+  parallel_for(tracks.size(), move, 16);
   return drift;
 }
 
@@ -231,13 +223,20 @@ std::optional<Learnt> learn_from(const Run& sample, const Run& run, const TraceO
                                  const Progress& progress) {
   if (sample.points() == 0) return std::nullopt;
   const double share = static_cast<double>(sample.points()) / run.points();
-  const double rounding = mz_rounding(sample);
-  const double spacing = closest_spacing(sample);
   const std::size_t real_length = std::min(first_min_scans, (run.scans.size() + 1) / 2);
 
   progress("aligning scans");
-  Drift drift =
-      fit_drift(sample, pair_tall_points(sample), no_drift(sample, options.law), options.law);
+  Sightings steps;
+  Drift drift;
+  double rounding = 0;
+  double spacing = 0;
+  side_by_side([&] { steps = pair_tall_points(sample); },
+               [&] {
+                 drift = no_drift(sample, options.law);
+                 rounding = mz_rounding(sample);
+                 spacing = closest_spacing(sample);
+               });
+  drift = fit_drift(sample, std::exchange(steps, {}), drift, options.law);
   MassErrorModel errors(neighbour_residuals(sample, drift), rounding);
   Matching matching{sample, drift, errors, options.tolerance, options.max_gap.value_or(first_gap)};
   FirstTracks linked = link_run(matching, real_length);
@@ -250,7 +249,7 @@ std::optional<Learnt> learn_from(const Run& sample, const Run& run, const TraceO
   progress("recalibrating");
   drift = recalibrate(sample, tracks, drift, options.law);
   std::vector<Track> ions =
-      join_tracks(tracks, matching, first_slack * same_ion_distance(tracks, spacing));
+      join_in_bands(linked, matching, first_slack * same_ion_distance(tracks, spacing));
   drift = recalibrate(sample, ions, drift, options.law);
 
   Learnt learnt{.drift = drift, .errors = errors, .max_gap = matching.longest_gap};
@@ -262,7 +261,7 @@ std::optional<Learnt> learn_from(const Run& sample, const Run& run, const TraceO
   side_by_side(learn_errors, [&] {
     learnt.peak_scans = typical_peak_scans(ions);
     learnt.intensity_noise = intensity_noise(ions);
-    apply_drift(sample, drift, tracks);
+    for (Track& track : tracks) apply_drift(sample, drift, track);
   });
   const auto learn_chance = [&] {
     const ChanceTracks chance(matching, linked.loose, share);

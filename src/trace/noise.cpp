@@ -7,6 +7,8 @@
 #include <ranges>
 #include <unordered_map>
 
+#include "trace/mz_place.h"
+
 namespace penning {
 
 ChanceTracks::ChanceTracks(const Matching& matching, std::span<const std::vector<TracePoint>> loose,
@@ -23,7 +25,7 @@ ChanceTracks::ChanceTracks(const Matching& matching, std::span<const std::vector
     // A track's m/z is uncertain too, by less as it grows.
     const double reach = matching.tolerance.value_or(1.2 * match_deviations *
                                                      matching.errors(point.mz, point.intensity));
-    Bin& bin = bins[std::bit_cast<std::uint64_t>(point.mz) >> dropped_bits];
+    Bin& bin = bins[place_of(point.mz) >> dropped_bits];
     bin.points += 1;
     bin.window += 2e-6 * reach * point.mz;
     counts[point.scan] += 1;

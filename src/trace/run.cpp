@@ -9,6 +9,7 @@
 #include <span>
 #include <utility>
 
+#include "base/avx2.h"
 #include "base/error.h"
 #include "base/memory.h"
 #include "base/text.h"
@@ -78,18 +79,17 @@ bool is_measured(double value) {
 }
 
 /// The sum of the intensities, if the points are as they nearly always are: measured and rising.
-/// One pass without a branch spares such a scan all the others.
-std::optional<double> sum_if_clean(const RunScan& points) {
+/// A quick look spares such a scan all the other passes.
+PENNING_ALSO_AVX2 std::optional<double> sum_if_clean(const RunScan& points) {
   if (points.mz.empty()) return 0;
-  double sum = points.intensity[0];
-  bool is_clean = sum >= least_value;
+  std::size_t faults = points.intensity[0] >= least_value ? 0 : 1;
   for (std::size_t i = 1; i < points.mz.size(); ++i) {
-    sum += points.intensity[i];
-    is_clean &= points.mz[i] > points.mz[i - 1];
-    is_clean &= points.intensity[i] >= least_value;
+    faults += points.mz[i] > points.mz[i - 1] ? 0 : 1;
+    faults += points.intensity[i] >= least_value ? 0 : 1;
   }
-  is_clean = is_clean && is_measured(sum) && is_measured(points.mz.front()) &&
-             is_measured(points.mz.back());
+  const double sum = std::reduce(points.intensity.begin(), points.intensity.end());
+  const bool is_clean = faults == 0 && is_measured(sum) && is_measured(points.mz.front()) &&
+                        is_measured(points.mz.back());
   return is_clean ? std::optional(sum) : std::nullopt;
 }
 
@@ -125,7 +125,7 @@ void clean(RunScan& scan, Run& run) {
   std::ranges::copy(measured.mz, scan.mz.begin());
   std::ranges::copy(measured.intensity, scan.intensity.begin());
   drop_repeats(scan, run);
-  scan.ion_current = std::accumulate(scan.intensity.begin(), scan.intensity.end(), 0.0);
+  scan.ion_current = std::reduce(scan.intensity.begin(), scan.intensity.end());
 }
 
 RunScan sum_scans(std::span<const RunScan> parts, ValueStore& store) {

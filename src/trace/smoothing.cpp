@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
 #include <numeric>
+#include <string>
 
+#include "base/avx2.h"
 #include "stats/robust.h"
 
 namespace penning {
@@ -32,7 +35,7 @@ double detection_limit(const Track& ion) {
   const auto below = static_cast<std::size_t>(position);
   // An ion is weakest at its ends, so most of the other points need only a look.
   const std::size_t kept = std::min(below + 2, ion.size());
-  double ends = 0;
+  float ends = 0;
   for (std::size_t i = 0; 2 * i < kept; ++i) {
     ends = std::max({ends, ion[i].intensity, ion[ion.size() - 1 - i].intensity});
   }
@@ -96,7 +99,7 @@ float higher(float a, float b) {
 }
 
 /// Replaces a point that lies far above or below both of its neighbours by the nearer of them.
-void remove_spikes(std::span<float> y, const ScaleCurve& noise) {
+PENNING_ALSO_AVX2 void remove_spikes(std::span<float> y, const ScaleCurve& noise) {
   constexpr float spike_deviations = 5;
   constexpr float steepest_top = 1.3F;  // how far a real apex may stand above its neighbours
   const auto level_of = [&](std::size_t i) {
@@ -108,12 +111,12 @@ void remove_spikes(std::span<float> y, const ScaleCurve& noise) {
     return higher(a, b) > factor * lower(a, b);
   };
   // A first look, in vector instructions, leaves few.
-  std::vector<int> stands_out(y.size());
+  std::string stands_out(y.size(), 0);
+  char* const marks = stands_out.data();
   for (std::size_t i = 1; i + 1 < y.size(); ++i) {
-    stands_out[i] = is_beyond(y[i], level_of(i), steepest_top) ? 1 : 0;
+    marks[i] = is_beyond(y[i], level_of(i), steepest_top) ? 1 : 0;
   }
-  for (std::size_t i = 1; i + 1 < y.size(); ++i) {
-    if (stands_out[i] == 0) continue;
+  for (std::size_t i = stands_out.find(1); i < y.size() - 1; i = stands_out.find(1, i + 1)) {
     const float level = level_of(i);
     if (is_beyond(y[i], level, steepest_top + spike_deviations * noise(level))) {
       y[i] = level;
@@ -122,23 +125,34 @@ void remove_spikes(std::span<float> y, const ScaleCurve& noise) {
   }
 }
 
-/// `padded` has the kernel's radius of cells before the first, and after the last.
-std::vector<float> convolve(std::span<const float> padded, std::span<const float> kernel) {
+constexpr std::size_t lanes = 8;
+constexpr std::size_t cells_at_once = 4 * lanes;
+
+/// `padded` has the kernel's radius of values on both sides of the cells, and then room for
+/// `cells_at_once` more.
+PENNING_ALSO_AVX2 std::vector<float> convolve(std::span<const float> padded, std::size_t cells,
+                                              std::span<const float> kernel) {
+  using Lanes [[gnu::vector_size(lanes * sizeof(float))]] = float;
   const std::size_t radius = kernel.size() / 2;
-  std::vector<float> smooth(padded.size() - 2 * radius);
-  const float* centre = &padded[radius];
-  const auto pair = [&](std::size_t i, std::size_t k) { return (centre - k)[i] + (centre + k)[i]; };
-  const float middle = kernel[radius];
-  for (std::size_t i = 0; i < smooth.size(); ++i) smooth[i] = middle * centre[i];
-  // Two weights in each pass, which halves the writing.
-  for (std::size_t k = 1; k <= radius; k += 2) {
-    const std::size_t next = std::min(k + 1, radius);
-    const float inner = kernel[radius + k];
-    const float outer = next > k ? kernel[radius + next] : 0;
-    for (std::size_t i = 0; i < smooth.size(); ++i) {
-      smooth[i] += inner * pair(i, k) + outer * pair(i, next);
+  std::vector<float> smooth(cells + cells_at_once);
+  for (std::size_t first = 0; first < cells; first += cells_at_once) {
+    Lanes sums[cells_at_once / lanes] = {};
+    for (std::size_t k = 0; k <= radius; ++k) {
+      const float weight = k < radius ? kernel[k] : kernel[k] / 2;  // the middle pairs with itself
+      for (std::size_t i = 0; i < std::size(sums); ++i) {
+        Lanes before;
+        Lanes after;
+        std::memcpy(&before, &padded[first + i * lanes + k], sizeof before);
+        std::memcpy(&after, &padded[first + i * lanes + 2 * radius - k], sizeof after);
+        sums[i] += weight * (before + after);
+      }
+    }
+    for (std::size_t i = 0; i < std::size(sums); ++i) {
+      const Lanes sum = sums[i];  // the address of `sums` would keep them out of registers
+      std::memcpy(&smooth[first + i * lanes], &sum, sizeof sum);
     }
   }
+  smooth.resize(cells);
   return smooth;
 }
 
@@ -193,11 +207,12 @@ IonSignal make_signal(const Track& ion, const Run& run, const Smoothing& smoothi
   const std::size_t radius = smoothing.kernel.size() / 2;
   const auto blank = static_cast<float>(signal.blank);
   const auto filled = [blank](float value) { return higher(value, blank); };
-  std::vector<float> padded(signal.raw.size() + 2 * radius, filled(signal.raw.back()));
+  std::vector<float> padded(signal.raw.size() + 2 * radius + cells_at_once,
+                            filled(signal.raw.back()));
   std::fill_n(padded.begin(), radius, filled(signal.raw.front()));
   std::ranges::transform(signal.raw, padded.begin() + radius, filled);
   if (smoothing.removes_spikes) remove_spikes(padded, noise);
-  signal.smooth = convolve(padded, smoothing.kernel);
+  signal.smooth = convolve(padded, signal.raw.size(), smoothing.kernel);
   find_background(ion, signal, run.scans.size());
   return signal;
 }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <limits>
 #include <tuple>
 #include <utility>
 
@@ -13,7 +12,6 @@ namespace penning {
 namespace {
 
 constexpr std::uint32_t none = 0;
-constexpr std::uint32_t no_track = std::numeric_limits<std::uint32_t>::max();
 
 /// So many that few hold two open tracks.
 std::size_t cell_count(const Matching& matching, std::size_t points) {
@@ -30,68 +28,63 @@ Sweep::Sweep(const Matching& matching, double lowest_mz, std::size_t points)
       longest_pause_(matching.longest_gap + 1),
       fixed_limit_(std::pow(1e-6 * matching.tolerance.value_or(0), 2)),
       limit_per_variance_(matching.tolerance ? 0 : std::pow(1e-6 * match_deviations, 2)),
-      points_(std::make_unique_for_overwrite<TracePoint[]>(points)),
-      track_of_(points, no_track),
-      grid_(cell_count(matching, points), none),
+      points_(std::make_unique_for_overwrite<TracePoint[]>(1 + points)),
+      track_of_(1 + points, none),
+      earlier_lone_(std::make_unique_for_overwrite<std::uint32_t[]>(1 + points)),
+      ends_(1),
+      first_points_(2, 1),
+      grid_(cell_count(matching, points)),
       last_cell_(grid_.size() - 1),
-      cell_bits_(cell_bits(places_within(matching.reach(lowest_mz)))),
-      ends_(1) {
-  tracks_.reserve(points / 2);
+      cell_bits_(cell_bits(places_within(matching.reach(lowest_mz)))) {}
+
+inline bool Sweep::is_near(double mz, float variance, const TracePoint& point) const {
+  const double distance = point.mz - mz;
+  const double limit = fixed_limit_ + limit_per_variance_ * (point.sd * point.sd + variance);
+  return distance * distance <= limit * (point.mz * point.mz);
 }
 
-inline bool Sweep::can_take(const End& end, const TracePoint& point) const {
-  const double distance = point.mz - end.mz;
-  const double limit = fixed_limit_ + limit_per_variance_ * (point.sd * point.sd + end.variance);
-  return distance * distance <= limit * (point.mz * point.mz);
+Sweep::End Sweep::end_at(std::uint32_t lone_point) const {
+  std::uint32_t seen = step_;
+  while (first_points_[seen] > lone_point) --seen;
+  const TracePoint& point = points_[lone_point];
+  return {point.mz, point.sd * point.sd, seen, 1};
 }
 
 /// Minus the log likelihood, roughly. A lone point is probably noise, so it must not win a point
 /// from an established track just by being a little nearer.
-float Sweep::cost(const End& end, const TracePoint& point) const {
+float Sweep::cost(const Link& link) const {
   constexpr double lone_point = 8;
   constexpr double missed_scan = 1.5;
+  const End end = link.track != none ? ends_[link.track] : end_at(link.lone_point);
+  const TracePoint& point = points_[link.point];
   const double ppm = error_ppm(point.mz, end.mz);
   return static_cast<float>(ppm * ppm / (2 * (point.sd * point.sd + end.variance)) +
-                            lone_point / tracks_[end.track].length +
-                            missed_scan * (step_ - end.seen - 1));
+                            lone_point / end.length + missed_scan * (step_ - end.seen - 1));
 }
 
-inline void Sweep::hang(std::uint32_t e) {
-  ends_[e].next = std::exchange(cell(place_of(ends_[e].mz)), e);
+inline void Sweep::hang(std::uint32_t track) {
+  ends_[track].next = std::exchange(cell(place_of(ends_[track].mz)).track, track);
 }
 
-inline void Sweep::take_down(double mz, std::uint32_t e) {
-  std::uint32_t* link = &cell(place_of(mz));
-  while (*link != e) link = &ends_[*link].next;
-  *link = ends_[e].next;
+inline void Sweep::take_down(double mz, std::uint32_t track) {
+  std::uint32_t* link = &cell(place_of(mz)).track;
+  while (*link != track) link = &ends_[*link].next;
+  *link = ends_[track].next;
 }
 
-/// Noise would soon fill the grid. The few longer tracks are closed when a point meets them.
-void Sweep::close_lone_points() {
-  for (; first_young_ < tracks_.size(); ++first_young_) {
-    const auto [length, e] = tracks_[first_young_];
-    if (length > 1) continue;
-    if (is_open(ends_[e])) return;
-    take_down(ends_[e].mz, e);
-    ends_[e].next = std::exchange(first_unused_, e);
-  }
+inline void Sweep::leave_alone(std::uint32_t p) {
+  earlier_lone_[p] = std::exchange(cell(place_of(points_[p].mz)).lone_point, p);
 }
 
-[[gnu::always_inline]] inline void Sweep::start_track(std::uint32_t p) {
-  if (first_unused_ == none) {
-    first_unused_ = ends_.size();
-    ends_.emplace_back();
-  }
-  const std::uint32_t e = std::exchange(first_unused_, ends_[first_unused_].next);
-  const auto track = static_cast<std::uint32_t>(tracks_.size());
-  ends_[e] = {points_[p].mz, points_[p].sd * points_[p].sd, step_, track};
-  hang(e);
-  tracks_.push_back({1, e});
-  track_of_[p] = track;
+std::uint32_t Sweep::start_track(std::uint32_t lone_point) {
+  const auto track = static_cast<std::uint32_t>(ends_.size());
+  ends_.push_back(end_at(lone_point));
+  hang(track);
+  return track_of_[lone_point] = track;
 }
 
-[[gnu::always_inline]] inline void Sweep::extend(std::uint32_t e, std::uint32_t p) {
-  End& end = ends_[e];
+[[gnu::always_inline]] inline void Sweep::extend(std::uint32_t track, std::uint32_t p) {
+  End& end = ends_[track];
   const TracePoint& point = points_[p];
   const double before = end.mz;
   // The track's m/z forgets slowly, so that it follows an ion that a tall neighbour pulls aside.
@@ -101,84 +94,105 @@ void Sweep::close_lone_points() {
   end.mz += gain * (point.mz - end.mz);
   end.variance = std::max(gain, std::min(least_gain, 1.1F * gain)) * variance;
   end.seen = step_;
-  ++tracks_[end.track].length;
-  track_of_[p] = end.track;
+  ++end.length;
+  track_of_[p] = track;
   if ((place_of(end.mz) ^ place_of(before)) >> cell_bits_ == 0) return;
-  take_down(before, e);
-  hang(e);
+  take_down(before, track);
+  hang(track);
 }
 
-/// Adds a link for each track that could take the point, and closes those whose gap is too long.
-void Sweep::find_links(std::uint32_t p) {
+/// Adds a link for all that could take the point, and closes the tracks whose gap is too long.
+inline void Sweep::find_links(std::uint32_t p) {
   const TracePoint& point = points_[p];
   const std::uint64_t first = (place_of(point.mz) - reach_) >> cell_bits_;
   const std::uint64_t last = (place_of(point.mz) + reach_) >> cell_bits_;
   for (std::size_t k = 0; k <= std::min<std::uint64_t>(last - first, last_cell_); ++k) {
-    for (std::uint32_t* link = &grid_[(first + k) & last_cell_]; *link != none;) {
-      const std::uint32_t e = *link;
-      End& end = ends_[e];
+    Cell& here = grid_[(first + k) & last_cell_];
+    for (std::uint32_t* track = &here.track; *track != none;) {
+      End& end = ends_[*track];
       if (!is_open(end)) {
-        *link = std::exchange(end.next, std::exchange(first_unused_, e));
+        *track = end.next;
         continue;
       }
-      if (can_take(end, point) && end.seen != step_) links_.push_back({cost(end, point), p, e});
-      link = &end.next;
+      if (is_near(end.mz, end.variance, point) && end.seen != step_) links_.push_back({p, *track});
+      track = &end.next;
+    }
+    for (std::uint32_t lone = here.lone_point; lone >= first_recent_; lone = earlier_lone_[lone]) {
+      const TracePoint& other = points_[lone];
+      if (is_near(other.mz, other.sd * other.sd, point) && track_of_[lone] == none &&
+          lone < first_points_[step_]) {
+        links_.push_back({p, none, lone});
+      }
     }
   }
+}
+
+bool Sweep::are_links_contested() const {
+  if (links_.size() != 2) return links_.size() > 2;
+  const Link& a = links_[0];
+  const Link& b = links_[1];
+  return a.point == b.point || (a.track == b.track && a.lone_point == b.lone_point);
 }
 
 /// Points that may compete for the same tracks are settled together, the best link first.
 void Sweep::link_rivals(std::uint32_t begin, std::uint32_t end) {
   links_.clear();
   for (std::uint32_t p = begin; p < end; ++p) find_links(p);
-  if (links_.size() > 1) {
-    std::ranges::sort(links_, {}, [this](const Link& link) {
-      return std::tie(link.cost, link.point, ends_[link.end].track);
+  if (are_links_contested()) {
+    for (Link& link : links_) link.cost = cost(link);
+    std::ranges::sort(links_, {}, [](const Link& link) {
+      return std::tie(link.cost, link.point, link.lone_point, link.track);
     });
   }
   for (const Link& link : links_) {
-    if (track_of_[link.point] == no_track && ends_[link.end].seen != step_) {
-      extend(link.end, link.point);
+    if (track_of_[link.point] != none) continue;
+    if (link.track != none ? ends_[link.track].seen == step_ : track_of_[link.lone_point] != none) {
+      continue;
     }
+    extend(link.track != none ? link.track : start_track(link.lone_point), link.point);
   }
   for (std::uint32_t p = begin; p < end; ++p) {
-    if (track_of_[p] == no_track) start_track(p);
+    if (track_of_[p] == none) leave_alone(p);
   }
 }
 
 std::span<TracePoint> Sweep::next_scan(std::size_t points) {
-  scan_begin_ = std::exchange(scan_end_, scan_end_ + points);
-  return {points_.get() + scan_begin_, points};
+  ++step_;
+  first_points_.push_back(first_points_.back() + points);
+  if (step_ > longest_pause_) first_recent_ = first_points_[step_ - longest_pause_];
+  return {points_.get() + first_points_[step_], points};
 }
 
 void Sweep::link_scan() {
-  ++step_;
-  close_lone_points();
-  if (scan_begin_ == scan_end_) return;
+  const std::uint32_t first = first_points_[step_];
+  const std::uint32_t last = first_points_.back() - 1;
+  if (last < first) return;
   const TracePoint* const points = points_.get();
-  const std::uint64_t reach = reach_ = places_within(matching_.reach(points[scan_begin_].mz));
+  const std::uint64_t reach = reach_ = places_within(matching_.reach(points[first].mz));
   const bool reaches_far = cell_bits(reach) > cell_bits_;
-  const std::uint32_t last = scan_end_ - 1;
   const auto has_rival = [&](std::uint32_t p) {
     return p < last && place_of(points[p + 1].mz) <= place_of(points[p].mz) + 2 * reach;
   };
-  for (std::uint32_t p = scan_begin_; p <= last; ++p) {
+  for (std::uint32_t p = first; p <= last; ++p) {
     const std::uint32_t begin = p;
     while (has_rival(p)) ++p;
-    // Nearly every point has no rival, and one track within reach at most.
-    if (p == begin && !reaches_far) {
-      const std::uint32_t below = cell(place_of(points[p].mz) - reach);
-      const std::uint32_t above = cell(place_of(points[p].mz) + reach);
-      const std::uint32_t e = below | above;
-      if (e == none) {
-        start_track(p);
+    // Nearly every point has no rival, no lone point within reach, and one track at most.
+    const Cell below = cell(place_of(points[p].mz) - reach);
+    const Cell above = cell(place_of(points[p].mz) + reach);
+    if (p == begin && !reaches_far &&
+        std::max(below.lone_point, above.lone_point) < first_recent_) {
+      const std::uint32_t track = below.track | above.track;
+      if (track == none) {
+        leave_alone(p);
         continue;
       }
       // The two are the same, or one is none. Asked as a product, this takes one branch.
-      const bool is_only = std::uint64_t{std::min(below, above)} * (below ^ above) == 0;
-      if (is_only && ends_[e].next == none && is_open(ends_[e]) && can_take(ends_[e], points[p])) {
-        extend(e, p);
-        continue;
+      if (std::uint64_t{std::min(below.track, above.track)} * (below.track ^ above.track) == 0) {
+        const End& end = ends_[track];
+        if (end.next == none && is_open(end) && is_near(end.mz, end.variance, points[p])) {
+          extend(track, p);
+          continue;
+        }
       }
     }
     link_rivals(begin, p + 1);
@@ -186,19 +200,24 @@ void Sweep::link_scan() {
 }
 
 Linked Sweep::finish(std::size_t least_length) const {
+  const std::size_t points = first_points_.back() - 1;
   Linked linked;
-  const auto is_kept = [&](const Begun& track) { return track.length >= least_length; };
-  linked.tracks.reserve(std::ranges::count_if(tracks_, is_kept));
-  std::vector<Track*> homes(tracks_.size(), &linked.loose);
-  std::size_t loose = scan_end_;
-  for (std::size_t t = 0; t < tracks_.size(); ++t) {
-    if (!is_kept(tracks_[t])) continue;
-    homes[t] = &linked.tracks.emplace_back();
-    homes[t]->reserve(tracks_[t].length);
-    loose -= tracks_[t].length;
+  const auto is_kept = [&](const End& end) { return end.length >= least_length; };
+  linked.tracks.reserve(std::ranges::count_if(ends_, is_kept));
+  std::vector<Track*> homes(ends_.size(), &linked.loose);
+  std::size_t loose = points;
+  for (std::size_t track = 1; track < ends_.size(); ++track) {
+    if (!is_kept(ends_[track])) continue;
+    homes[track] = &linked.tracks.emplace_back();
+    homes[track]->reserve(ends_[track].length);
+    loose -= ends_[track].length;
   }
   linked.loose.reserve(loose);
-  for (std::size_t p = 0; p < scan_end_; ++p) homes[track_of_[p]]->push_back(points_[p]);
+  for (std::size_t p = 1; p <= points; ++p) {
+    Track& home = *homes[track_of_[p]];
+    __builtin_prefetch(reinterpret_cast<const char*>(home.data() + home.size()) + 128, 1);
+    home.push_back(points_[p]);
+  }
   return linked;
 }
 

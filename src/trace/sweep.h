@@ -24,34 +24,43 @@ class Sweep {
   std::span<TracePoint> next_scan(std::size_t points);
   /// Links those. A scan that is left out does not count as a gap.
   void link_scan();
-  /// Keeps the tracks of `least_length` points or more.
+  /// Keeps the tracks of `least_length` points or more. No track has fewer than two.
   Linked finish(std::size_t least_length) const;
 
  private:
-  /// Where a track has got to. Those that may still go on hang in a grid, by their m/z.
+  /// Where a track has got to. Those that may still go on hang in the grid, by their m/z.
   struct End {
     double mz;
     float variance;      // of mz, in ppm squared
     std::uint32_t seen;  // the step of the sweep that last added a point
-    std::uint32_t track;
-    std::uint32_t next;  // in its cell of the grid, or among the unused
+    std::uint32_t length;
+    std::uint32_t next;  // in its cell
   };
+  /// Most lone points are noise. They are never taken down: a search stops at the first old one.
+  struct Cell {
+    std::uint32_t track;
+    std::uint32_t lone_point;  // the latest
+  };
+  /// From a point to a track, or else to an earlier lone point.
   struct Link {
-    float cost;
     std::uint32_t point;
-    std::uint32_t end;
+    std::uint32_t track;
+    std::uint32_t lone_point;
+    float cost;
   };
 
-  std::uint32_t& cell(std::uint64_t place) { return grid_[(place >> cell_bits_) & last_cell_]; }
+  Cell& cell(std::uint64_t place) { return grid_[(place >> cell_bits_) & last_cell_]; }
   bool is_open(const End& end) const { return step_ - end.seen <= longest_pause_; }
-  bool can_take(const End& end, const TracePoint& point) const;
-  float cost(const End& end, const TracePoint& point) const;
-  void hang(std::uint32_t e);
-  void take_down(double mz, std::uint32_t e);
-  void close_lone_points();
-  void start_track(std::uint32_t p);
-  void extend(std::uint32_t e, std::uint32_t p);
+  bool is_near(double mz, float variance, const TracePoint& point) const;
+  End end_at(std::uint32_t lone_point) const;
+  float cost(const Link& link) const;
+  void hang(std::uint32_t track);
+  void take_down(double mz, std::uint32_t track);
+  void leave_alone(std::uint32_t p);
+  std::uint32_t start_track(std::uint32_t lone_point);
+  void extend(std::uint32_t track, std::uint32_t p);
   void find_links(std::uint32_t p);
+  bool are_links_contested() const;
   void link_rivals(std::uint32_t begin, std::uint32_t end);
 
   const Matching& matching_;
@@ -61,25 +70,20 @@ class Sweep {
   double fixed_limit_;
   double limit_per_variance_;
 
+  // Points and tracks count from 1, so that 0 stands for none.
   std::unique_ptr<TracePoint[]> points_;
-  std::vector<std::uint32_t> track_of_;  // each point
-  std::uint32_t scan_begin_ = 0;
-  std::uint32_t scan_end_ = 0;
+  std::vector<std::uint32_t> track_of_;            // each point
+  std::unique_ptr<std::uint32_t[]> earlier_lone_;  // in each lone point's cell
+  std::vector<End> ends_;                          // of each track
+
+  std::vector<std::uint32_t> first_points_;  // of each step, and of the next
   std::uint32_t step_ = 0;
-  std::uint64_t reach_ = 0;  // in this scan, between places
+  std::uint32_t first_recent_ = 1;  // no earlier lone point can start a track any more
+  std::uint64_t reach_ = 0;         // in this scan, between places
 
-  struct Begun {
-    std::uint32_t length;
-    std::uint32_t end;
-  };
-  std::vector<Begun> tracks_;
-  std::size_t first_young_ = 0;  // no earlier track is an open one of a single point
-
-  std::vector<std::uint32_t> grid_;  // the first end in each cell; m/z wraps round it
+  std::vector<Cell> grid_;  // m/z wraps round it
   std::size_t last_cell_;
   std::uint64_t cell_bits_;
-  std::vector<End> ends_;  // the first stands for none
-  std::uint32_t first_unused_ = 0;
   std::vector<Link> links_;
 };
 

@@ -121,7 +121,7 @@ Table point_table(const Run& run, const Traced& traced) {
       peak[row] = i + 1;
       scan[row] = point.scan + 1;
       mz[row] = run.scans[point.scan].mz[point.index];
-      intensity[row++] = point.intensity;
+      intensity[row++] = run.scans[point.scan].intensity[point.index];
     }
   };
   parallel_for(traced.ions.size(), fill, 256);

@@ -13,22 +13,25 @@
 namespace penning {
 namespace {
 
-/// All but the elution and the points themselves.
-TracedIon sum_up(const Track& points, const Drift& drift) {
-  TracedIon ion{.mz = Centre(points).mz,
-                .size = points.size(),
-                .first_scan = points.front().scan,
-                .last_scan = points.back().scan};
-  const double ppm_per_mz = 1e6 / ion.mz;
+/// All but the elution and the points themselves. `near_mz` is about that of the points.
+TracedIon sum_up(const Track& points, double near_mz, const Drift& drift) {
+  TracedIon ion{
+      .size = points.size(), .first_scan = points.front().scan, .last_scan = points.back().scan};
+  const double ppm_per_mz = 1e6 / near_mz;
+  double weight = 0;
+  double moment = 0;
   Scatter sums{0, 0};
   Scatter squares{0, 0};
   for (const TracePoint& point : points) {
-    const double after = (point.mz - ion.mz) * ppm_per_mz;
-    const double before = after + drift.ppm(point.scan, ion.mz);
+    const double after = (point.mz - near_mz) * ppm_per_mz;
+    const double before = after + drift.ppm(point.scan, near_mz);
+    weight += point.weight();
+    moment += point.weight() * after;
     sums = {sums.before + before, sums.after + after};
     squares = {squares.before + before * before, squares.after + after * after};
     ion.intensity += point.intensity;
   }
+  ion.mz = near_mz + moment / weight / ppm_per_mz;
   const auto deviation = [&](double sum, double sum_of_squares) {
     return std::sqrt(std::max(0.0, sum_of_squares - sum * sum / ion.size) / ion.size);
   };
@@ -48,10 +51,11 @@ Traced trace(const Run& run, const TraceOptions& options, const Progress& progre
   std::vector<std::vector<TracedIon>> found(bands.size());
   parallel_for(bands.size(), [&](std::size_t band) {
     Linked linked = bands.link(band, learnt.min_scans);
-    std::vector<Track> ions = join_tracks(std::move(linked.tracks), matching, learnt.same_ion_ppm);
+    Ions ions = join_tracks(std::move(linked.tracks), matching, learnt.same_ion_ppm);
     adopt_strays(ions, linked.loose, matching);
-    for (const Track& points : ions) {
-      TracedIon ion = sum_up(points, learnt.drift);
+    for (std::size_t i = 0; i < ions.mz.size(); ++i) {
+      const Track& points = ions.points[i];
+      TracedIon ion = sum_up(points, ions.mz[i], learnt.drift);
       if (!bands.owns(band, ion.mz)) continue;
       ion.elution = split(points);
       if (options.keeps_points) ion.points = points;

@@ -15,7 +15,7 @@ namespace penning {
 
 struct TracePoint {
   double mz;  // corrected for drift
-  double intensity;
+  float intensity;
   float sd;  // ppm
   std::uint32_t scan;
   std::uint32_t index;  // within the scan
