@@ -65,19 +65,19 @@ Rounding find_rounding(std::span<const PeakList* const> lists) {
 
 /// Brings up to date how many others each point is grouped with, and returns the share of them
 /// that was gained or that was lost, whichever is more.
-double count_company(const Grouping& groups, std::vector<int>& company) {
+double count_company(const Grouping& groups, std::span<const std::uint32_t> group_of,
+                     std::vector<int>& company) {
   std::size_t gained = 0;
   std::size_t lost = 0;
   std::size_t total = 1;
-  for (std::size_t g = 0; g < groups.size(); ++g) {
-    const int others = static_cast<int>(groups[g].size()) - 1;
-    for (const std::uint32_t i : groups[g]) {
-      if (groups.points[i].is_in_burst()) continue;
-      gained += std::max(others - company[i], 0);
-      lost += std::max(company[i] - others, 0);
-      total += others;
-      company[i] = others;
-    }
+  for (std::size_t k = 0; k < group_of.size(); ++k) {
+    const std::uint32_t i = groups.members[k];
+    if (groups.points[i].is_in_burst()) continue;
+    const int others = static_cast<int>(groups[group_of[k]].size()) - 1;
+    gained += std::max(others - company[i], 0);
+    lost += std::max(company[i] - others, 0);
+    total += others;
+    company[i] = others;
   }
   return static_cast<double>(std::max(gained, lost)) / total;
 }
@@ -90,24 +90,26 @@ Alignment align(std::span<const PeakList* const> lists, const ConsensusOptions& 
   ErrorModel model = first_model(groups.points, lists.size(), find_rounding(lists));
   model.agreement.use_levels = options.same_sample;
   std::vector<int> company(groups.points.size());
+  std::vector<std::size_t> order = order_by_position(groups.points);
   for (int round = 0;; ++round) {
     progress("matching replicates", round / (round + 2.0));
     const MatchRules rules{lists.size(), model.agreement, options.tolerance, round == 0};
-    const std::vector<std::size_t> order = order_by_position(groups.points);
+    if (round > 0) restore_order(groups.points, order);
     // Without levels, an ion could not be told from a burst around it.
     if (round == 0 && options.same_sample) mark_bursts(groups.points, order, lists.size());
     const Bounds bounds = bounds_of(groups.points);
     map_noise(groups.points, rules, bounds);
     match(groups, order, rules);
-    const double change = count_company(groups, company);
+    const std::vector<std::uint32_t> group_of = group_of_members(groups);
+    const double change = count_company(groups, group_of, company);
     const bool settled = round == most_rounds || (round > 0 && change < settled_change);
     std::vector<double> p_real =
         probabilities_real(groups, rules, bounds, settled || model.is_guess);
     if (settled) return {std::move(model), std::move(groups), std::move(p_real)};
 
     refine(model, groups, p_real);
-    for (std::size_t g = 0; g < groups.size(); ++g) {
-      for (const std::uint32_t i : groups[g]) groups.points[i].noise_share = 1 - p_real[g];
+    for (std::size_t k = 0; k < group_of.size(); ++k) {
+      groups.points[groups.members[k]].noise_share = 1 - p_real[group_of[k]];
     }
   }
 }

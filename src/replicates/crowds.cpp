@@ -79,13 +79,8 @@ void group_by_crowd(Grouping& groups, std::span<const std::size_t> order, const 
 
   // Dealing the points out in their own order leaves each crowd in order of replicate.
   std::vector<std::uint32_t> crowd_of(points.size());
-  std::vector<std::uint8_t> is_first(points.size() + 1);
-  for (const std::uint32_t start : std::span(groups.starts).subspan(1)) is_first[start] = 1;
-  std::uint32_t crowd = 0;
-  for (std::size_t k = 0; k < order.size(); ++k) {
-    crowd += is_first[k];
-    crowd_of[order[k]] = crowd;
-  }
+  const std::vector<std::uint32_t> crowds = group_of_members(groups);
+  for (std::size_t k = 0; k < order.size(); ++k) crowd_of[order[k]] = crowds[k];
   std::vector<std::uint32_t> next = groups.starts;
   groups.members.resize(points.size());
   for (std::uint32_t i = 0; i < points.size(); ++i) groups.members[next[crowd_of[i]]++] = i;

@@ -308,16 +308,36 @@ std::vector<std::size_t> order_by_position(std::span<const Point> points) {
   return sort_order(positions);
 }
 
+void restore_order(std::span<const Point> points, std::vector<std::size_t>& order) {
+  constexpr std::size_t moves_per_point = 1;  // beyond which sorting afresh is faster
+  std::vector<double> positions(order.size());
+  for (std::size_t k = 0; k < order.size(); ++k) positions[k] = points[order[k]].position;
+  std::size_t moves = 0;
+  for (std::size_t k = 1; k < order.size(); ++k) {
+    if (positions[k - 1] < positions[k]) continue;
+    for (std::size_t i = k;
+         i > 0 && std::tie(positions[i], order[i]) < std::tie(positions[i - 1], order[i - 1]);
+         --i, ++moves) {
+      std::swap(positions[i], positions[i - 1]);
+      std::swap(order[i], order[i - 1]);
+    }
+    if (moves > moves_per_point * order.size()) {
+      order = order_by_position(points);
+      return;
+    }
+  }
+}
+
 void match(Grouping& groups, std::span<const std::size_t> order, const MatchRules& rules) {
   group_by_crowd(groups, order, rules);
   std::vector<std::uint32_t>& starts = groups.starts;
   std::vector<std::uint8_t> first(groups.points.size() + 1);
   for (const std::uint32_t start : starts) first[start] = 1;
-  parallel_blocks(groups.size(), 4096, [&](std::size_t begin, std::size_t end) {
+  const std::vector<std::uint32_t> crowds = groups_of_at_least(groups, 2);
+  parallel_blocks(crowds.size(), 2048, [&](std::size_t begin, std::size_t end) {
     CrowdMatcher matcher(groups.points, rules);
-    for (std::size_t c = begin; c < end; ++c) {
+    for (const std::uint32_t c : std::span(crowds).subspan(begin, end - begin)) {
       const std::size_t size = starts[c + 1] - starts[c];
-      if (size == 1) continue;
       matcher.run(std::span(groups.members).subspan(starts[c], size),
                   std::span(first).subspan(starts[c], size));
     }

@@ -16,6 +16,8 @@ struct MatchRules {
 
 /// The `order` that `match` takes.
 std::vector<std::size_t> order_by_position(std::span<const Point> points);
+/// The same, from the order that they had before they moved a little.
+void restore_order(std::span<const Point> points, std::vector<std::size_t>& order);
 
 /// A point joins the group that explains it best, if that explains it better than noise does.
 /// Groups come in order of position, but for those that lie within one another's errors.

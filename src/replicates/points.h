@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 #include <span>
 #include <vector>
 
@@ -47,6 +48,15 @@ inline std::vector<std::uint32_t> groups_of_at_least(const Grouping& groups, std
   }
   chosen.resize(count);
   return chosen;
+}
+
+/// The group of each place in `members`. Loops over these have no ends that chance decides.
+inline std::vector<std::uint32_t> group_of_members(const Grouping& groups) {
+  std::vector<std::uint32_t> group(groups.points.size() + 1);
+  for (const std::uint32_t start : std::span(groups.starts).subspan(1)) group[start] = 1;
+  group.pop_back();
+  std::partial_sum(group.begin(), group.end(), group.begin());
+  return group;
 }
 
 /// The least and the greatest of some values.

@@ -35,15 +35,21 @@ std::size_t count_class(std::size_t count) {
   return count <= 6 ? count - 2 : 5 + static_cast<std::size_t>(3.5 * std::log(count / 7.0));
 }
 
-/// For each count, the log of the number of sets of replicates over which its class is spread.
-std::vector<double> log_ways(std::size_t replicates) {
+/// The number of sets of replicates over which a count's class is spread.
+struct Ways {
+  double log;
+  double inverse;
+};
+
+std::vector<Ways> ways_by_count(std::size_t replicates) {
   std::vector<double> widths(count_class(replicates) + 1);
   for (std::size_t n = 2; n <= replicates; ++n) ++widths[count_class(n)];
-  std::vector<double> result(replicates + 1);
+  std::vector<Ways> result(replicates + 1);
   double log_choices = std::log(replicates);
   for (std::size_t n = 2; n <= replicates; ++n) {
     log_choices += std::log((replicates - n + 1.0) / n);
-    result[n] = log_choices + std::log(widths[count_class(n)]);
+    const double log = log_choices + std::log(widths[count_class(n)]);
+    result[n] = {log, std::exp(-log)};
   }
   return result;
 }
@@ -57,9 +63,10 @@ struct Candidate {
   double ratio;  // the likelihood of just these points as one ion of the class, over that as noise
 };
 
-/// The log of the likelihood of a group's points as one ion, over that as noise.
-double log_ratio(const Grouping& groups, std::size_t g, const Centre& centre,
-                 const Agreement& agreement) {
+/// The likelihood of a group's points as one ion, over that as noise and over its ways.
+double likelihood_ratio(const Grouping& groups, std::size_t g, const Centre& centre,
+                        const Agreement& agreement, const Ways& ways) {
+  constexpr double certain = 300;  // a log ratio that keeps every product finite
   // Laplace's approximation to the integrals over the ion's unknown position and level.
   constexpr double two_pi = 2 * std::numbers::pi;
   double product =
@@ -74,15 +81,15 @@ double log_ratio(const Grouping& groups, std::size_t g, const Centre& centre,
     sum += std::log(product);
     product = 1;
   }
-  return -0.5 * (sum + std::log(product));
+  if (sum == 0) return ways.inverse / std::sqrt(product);
+  return std::exp(std::min(certain, -0.5 * (sum + std::log(product)) - ways.log));
 }
 
 std::vector<Candidate> candidates_of(const Grouping& groups, const MatchRules& rules,
                                      const Grid& grid) {
-  constexpr double certain = 300;  // a log ratio that keeps every product finite
   const std::vector<std::uint32_t> matched = groups_of_at_least(groups, 2);
   std::vector<Candidate> candidates(matched.size());
-  const std::vector<double> ways = log_ways(rules.replicates);
+  const std::vector<Ways> ways = ways_by_count(rules.replicates);
   const auto weigh = [&](std::size_t c) {
     Candidate& candidate = candidates[c];
     candidate.group = matched[c];
@@ -91,8 +98,8 @@ std::vector<Candidate> candidates_of(const Grouping& groups, const MatchRules& r
     const Centre centre = locate(groups, candidate.group, rules.agreement);
     candidate.cells = grid.cells(groups.points[group.front()].mz, centre.level);
     candidate.level = centre.level;
-    candidate.ratio = std::exp(std::min(
-        certain, log_ratio(groups, candidate.group, centre, rules.agreement) - ways[group.size()]));
+    candidate.ratio =
+        likelihood_ratio(groups, candidate.group, centre, rules.agreement, ways[group.size()]);
   };
   parallel_for(candidates.size(), weigh, 2048);
   return candidates;
