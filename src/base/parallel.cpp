@@ -42,6 +42,10 @@ void set_thread_count(int threads) {
   }
 }
 
+std::size_t thread_count() {
+  return tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
+}
+
 void parallel_blocks(std::size_t count, std::size_t block_size,
                      const std::function<void(std::size_t, std::size_t)>& body) {
   if (count <= block_size) {

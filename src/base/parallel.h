@@ -9,6 +9,9 @@ namespace penning {
 /// Limits all parallel loops of the process; 0 means every core.
 void set_thread_count(int threads);
 
+/// How many threads parallel loops may use now. For sizing queues: no result may depend on it.
+std::size_t thread_count();
+
 /// Calls `body(begin, end)` on consecutive blocks of `block_size` indices. The blocks are the same
 /// for any thread count, so sums kept per block (`begin / block_size`) are reproducible.
 void parallel_blocks(std::size_t count, std::size_t block_size,

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/error.h"
+#include "base/parallel.h"
 #include "base/text.h"
 #include "io/byte_stream.h"
 #include "io/limits.h"
@@ -12,9 +13,6 @@
 
 namespace penning {
 namespace {
-
-constexpr std::size_t most_waiting_scans = 64;
-constexpr std::size_t most_waiting_bytes = 4 * limits::megabyte;
 
 [[noreturn]] void refuse_size(const std::string& place) {
   throw InputError(place, "more than " + counted(limits::points, "point") + ", the limit.");
@@ -79,6 +77,8 @@ void EncodedScan::declare_points(std::optional<double> count) {
   declared_points = std::max(count.value_or(0), 0.0);
 }
 
+ScanDecoder::ScanDecoder(const ScanSink& sink) : sink_(sink), threads_(thread_count()) {}
+
 ScanDecoder::Waiting::Waiting(EncodedScan scan)
     : encoded(std::move(scan)),
       decoding([this] { decode_points(encoded, encoded.base64_bytes_); }) {}
@@ -86,9 +86,16 @@ ScanDecoder::Waiting::Waiting(EncodedScan scan)
 void ScanDecoder::add(EncodedScan scan) {
   waiting_bytes_ += scan.base64_bytes_;
   waiting_.emplace_back(std::move(scan));
-  while (waiting_.size() > most_waiting_scans || waiting_bytes_ > most_waiting_bytes) {
-    pass_on_oldest();
-  }
+  while (is_full()) pass_on_oldest();
+}
+
+bool ScanDecoder::is_full() const {
+  constexpr std::size_t most_scans = 64;
+  constexpr std::size_t most_bytes = 16 * limits::megabyte;
+  // Enough to keep a thread busy. Much more would only leave the processor's cache.
+  constexpr std::size_t bytes_per_thread = limits::megabyte / 4;
+  return waiting_.size() > most_scans || waiting_bytes_ > most_bytes ||
+         (waiting_.size() > threads_ && waiting_bytes_ > threads_ * bytes_per_thread);
 }
 
 void ScanDecoder::flush() {

@@ -36,7 +36,7 @@ struct EncodedScan {
 
 class ScanDecoder {
  public:
-  explicit ScanDecoder(const ScanSink& sink) : sink_(sink) {}
+  explicit ScanDecoder(const ScanSink& sink);
 
   void add(EncodedScan scan);
   void flush();
@@ -47,9 +47,11 @@ class ScanDecoder {
     EncodedScan encoded;
     SideTask decoding;
   };
+  bool is_full() const;
   void pass_on_oldest();
 
   const ScanSink& sink_;
+  std::size_t threads_;
   std::deque<Waiting> waiting_;
   std::size_t waiting_bytes_ = 0;
 };

@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "base/error.h"
+#include "base/side_task.h"
 #include "base/text.h"
 #include "io/byte_stream.h"
 #include "io/limits.h"
@@ -23,6 +24,7 @@ namespace penning {
 namespace {
 
 constexpr std::size_t npos = std::string_view::npos;
+constexpr std::size_t chunk_bytes = std::size_t{1} << 17U;
 
 std::string_view local_name(std::string_view name) {
   return name.substr(name.find(':') + 1);
@@ -293,7 +295,7 @@ std::optional<double> XmlAttributes::number(std::string_view name) const {
 void parse_xml(const std::string& name, const ReadBytes& read, XmlHandler& handler,
                std::string_view bulk_element) {
   Parser parser(name, handler, bulk_element);
-  std::vector<char> buffer(std::size_t{1} << 17U);
+  std::vector<char> buffer(chunk_bytes);
   while (const std::size_t count = read(buffer.data(), buffer.size())) {
     parser.add({buffer.data(), count});
     if (handler.is_done()) return;
@@ -304,11 +306,22 @@ void parse_xml(const std::string& name, const ReadBytes& read, XmlHandler& handl
 void parse_xml(const Input& input, const Progress& progress, XmlHandler& handler,
                std::string_view bulk_element) {
   ByteStream bytes(input);
-  const auto read = [&](char* buffer, std::size_t size) {
+  Parser parser(input.name, handler, bulk_element);
+  std::string chunk;
+  std::string next;
+  do {
     progress("Reading", bytes.fraction_read());
-    return bytes.read(buffer, size);
-  };
-  parse_xml(input.name, read, handler, bulk_element);
+    // Reading, and above all unpacking, takes about as long as parsing.
+    SideTask reading([&] {
+      next.resize(chunk_bytes);
+      next.resize(bytes.read(next.data(), next.size()));
+    });
+    parser.add(chunk);
+    if (handler.is_done()) return;
+    reading.wait();
+    chunk.swap(next);
+  } while (!chunk.empty());
+  parser.feed("", true);
 }
 
 }  // namespace penning

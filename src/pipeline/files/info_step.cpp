@@ -81,7 +81,7 @@ class Sketches {
 
  private:
   static constexpr std::size_t stretch = 32;
-  static constexpr std::size_t most = 32 * stretch;
+  static constexpr std::size_t most = 16 * stretch;
   std::vector<Scan> scans_;
   std::size_t seen_ = 0;
   std::size_t stride_ = 1;

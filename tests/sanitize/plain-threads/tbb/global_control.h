@@ -13,6 +13,7 @@ class global_control {
 
   global_control(Parameter /*parameter*/, std::size_t limit) { threads = limit; }
   ~global_control() { threads = usual_threads; }
+  static std::size_t active_value(Parameter /*parameter*/) { return threads; }
 
   static constexpr std::size_t usual_threads = 4;
   static inline std::atomic<std::size_t> threads = usual_threads;
