@@ -178,8 +178,11 @@ Drift fit_drift(const Run& run, const Sightings& sightings, const Drift& earlier
   const std::array<const DriftEquations*, 2> both = {&first->equations, &second->equations};
 
   Drift drift = earlier;
-  drift.scans = model.sizes(solve_drift(model, both, priors_of(model, effects)));
-  for (Drift::Coefficients& scan : drift.scans) scan[1] += model.growth * scan[0];
+  std::ranges::transform(model.sizes(solve_drift(model, both, priors_of(model, effects))),
+                         drift.scans.begin(), [&](const Shapes& size) {
+                           return Drift::Coefficients{size[0], size[1] + model.growth * size[0],
+                                                      size[2]};
+                         });
   anchor_to_quiet_scans(run, drift);
   if (law == DriftLaw::learnt) drift.growth = growth_of(drift);
   return drift;

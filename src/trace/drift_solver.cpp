@@ -5,8 +5,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <numeric>
 
+#include "base/avx2.h"
 #include "base/parallel.h"
 
 namespace penning {
@@ -15,12 +17,22 @@ namespace {
 using Block = DriftEquations::Block;
 using Vector = std::vector<Shapes>;
 using Equations = std::span<const DriftEquations* const>;
-constexpr std::size_t shapes = Shapes().size();
+constexpr std::size_t shapes = 3;
 
 template <std::size_t size>
 void add(std::array<double, size>& sum, double factor, const std::array<double, size> values) {
 #pragma GCC unroll 6
   for (std::size_t k = 0; k < size; ++k) sum[k] += factor * values[k];
+}
+
+[[gnu::always_inline]] inline void add(Shapes& sum, double factor, const Shapes& values) {
+  using Lanes [[gnu::vector_size(sizeof(Shapes))]] = double;
+  Lanes to;
+  Lanes from;
+  std::memcpy(&to, sum.data(), sizeof to);
+  std::memcpy(&from, values.data(), sizeof from);
+  to += factor * from;
+  std::memcpy(sum.data(), &to, sizeof to);
 }
 
 double dot(const Shapes& a, const Shapes& b) {
@@ -43,6 +55,19 @@ Block products(const Shapes& s) {
 double entry(const Block& block, std::size_t a, std::size_t b) {
   const auto [low, high] = std::minmax(a, b);
   return block[high * (high + 1) / 2 + low];
+}
+
+/// The reverse of `DriftModel::sizes`, for the sum of the parts.
+PENNING_ALSO_AVX2 Vector pass_to_unknowns(const DriftModel& model, std::span<const Vector> parts) {
+  Vector sums(model.unknowns());
+  Shapes* const unknowns = sums.data();
+  for (std::size_t scan = 0; scan < model.scans.size(); ++scan) {
+    Shapes sum{};
+    for (const Vector& part : parts) add(sum, 1, part[scan]);
+    unknowns[model.curves + scan] = sum;
+    for (const auto& term : model.scans[scan]) add(unknowns[term.unknown], term.factor, sum);
+  }
+  return sums;
 }
 
 /// In units of each unknown's prior, in which that adds 1 to the diagonal of the matrix.
@@ -103,14 +128,7 @@ class Problem {
   Vector gather(const ByScan& by_scan) const {
     std::vector<Vector> parts(equations_.size());
     parallel_for(parts.size(), [&](std::size_t k) { parts[k] = by_scan(*equations_[k]); });
-    Vector sums(model_.unknowns());
-    for (std::size_t scan = 0; scan < model_.scans.size(); ++scan) {
-      Shapes sum{};
-      for (const Vector& part : parts) add(sum, 1, part[scan]);
-      sums[model_.curves + scan] = sum;
-      for (const auto& term : model_.scans[scan]) add(sums[term.unknown], term.factor, sum);
-    }
-    return in_ppm(std::move(sums));
+    return in_ppm(pass_to_unknowns(model_, parts));
   }
 
   /// By Cholesky's method.
@@ -153,7 +171,7 @@ class Problem {
 
 }  // namespace
 
-Vector DriftModel::sizes(std::span<const Shapes> values) const {
+PENNING_ALSO_AVX2 Vector DriftModel::sizes(std::span<const Shapes> values) const {
   Vector sums(scans.size());
   for (std::size_t scan = 0; scan < scans.size(); ++scan) {
     Shapes sum = values[curves + scan];
@@ -181,7 +199,7 @@ DriftEquations::DriftEquations(const DriftModel& model, const Sightings& sightin
   add_curve_blocks(model);
 }
 
-void DriftEquations::add_scan_blocks() {
+PENNING_ALSO_AVX2 void DriftEquations::add_scan_blocks() {
   for (const Ion& ion : ions_) {
     const double per_weight = 1 / ion.weight;
     double mean = 0;
@@ -195,7 +213,7 @@ void DriftEquations::add_scan_blocks() {
   }
 }
 
-void DriftEquations::add_curve_blocks(const DriftModel& model) {
+PENNING_ALSO_AVX2 void DriftEquations::add_curve_blocks(const DriftModel& model) {
   const auto add_square = [this](std::span<const LeastSquares::Term> terms, const Block& block) {
     for (std::size_t a = 0; a < terms.size(); ++a) {
       Block* row = &curve_blocks_[terms[a].unknown * curves_];
@@ -224,19 +242,22 @@ void DriftEquations::add_curve_blocks(const DriftModel& model) {
   }
 }
 
-Vector DriftEquations::times(std::span<const Shapes> sizes) const {
+PENNING_ALSO_AVX2 Vector DriftEquations::times(std::span<const Shapes> sizes) const {
   Vector product(sizes.size());
   for (std::size_t scan = 0; scan < sizes.size(); ++scan) {
     const Block& m = moments_[scan];
     product[scan] = {dot({m[0], m[1], m[3]}, sizes[scan]), dot({m[1], m[2], m[4]}, sizes[scan]),
                      dot({m[3], m[4], m[5]}, sizes[scan])};
   }
+  Shapes* const pulled = product.data();
   for (const Ion& ion : ions_) {
     Shapes sum{};
+#pragma GCC unroll 2
     for (const auto& [scan, ppm, weight] : ion.seen) add(sum, weight, sizes[scan]);
     Shapes pull{};
     add(pull, -dot(sum, ion.shapes) / ion.weight, ion.shapes);
-    for (const auto& [scan, ppm, weight] : ion.seen) add(product[scan], weight, pull);
+#pragma GCC unroll 2
+    for (const auto& [scan, ppm, weight] : ion.seen) add(pulled[scan], weight, pull);
   }
   return product;
 }

@@ -11,8 +11,9 @@
 
 namespace penning {
 
-/// A shift is the sum of three shapes in x = m/z / reference - 1: 1 + growth x, x and x².
-using Shapes = std::array<double, 3>;
+/// A shift is the sum of three shapes in x = m/z / reference - 1: 1 + growth x, x and x². A fourth
+/// value stays 0, so that one vector instruction takes them all.
+using Shapes = std::array<double, 4>;
 
 /// Each shape's size in a scan is a sum of curves through the run, and a part of the scan's own.
 /// So the unknowns are one `Shapes` for each curve, and then one for each scan.

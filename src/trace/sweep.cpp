@@ -28,14 +28,16 @@ Sweep::Sweep(const Matching& matching, double lowest_mz, std::size_t points)
       longest_pause_(matching.longest_gap + 1),
       fixed_limit_(std::pow(1e-6 * matching.tolerance.value_or(0), 2)),
       limit_per_variance_(matching.tolerance ? 0 : std::pow(1e-6 * match_deviations, 2)),
-      points_(std::make_unique_for_overwrite<TracePoint[]>(1 + points)),
+      points_(std::make_unique_for_overwrite<TracePoint[]>(2 + points)),
       track_of_(1 + points, none),
       earlier_lone_(std::make_unique_for_overwrite<std::uint32_t[]>(1 + points)),
       ends_(1),
       first_points_(2, 1),
+      lowest_mz_(lowest_mz),
+      usual_reach_(places_within(matching.reach(lowest_mz))),
       grid_(cell_count(matching, points)),
       last_cell_(grid_.size() - 1),
-      cell_bits_(cell_bits(places_within(matching.reach(lowest_mz)))) {}
+      cell_bits_(cell_bits(usual_reach_)) {}
 
 inline bool Sweep::is_near(double mz, float variance, const TracePoint& point) const {
   const double distance = point.mz - mz;
@@ -66,14 +68,15 @@ inline void Sweep::hang(std::uint32_t track) {
   ends_[track].next = std::exchange(cell(place_of(ends_[track].mz)).track, track);
 }
 
-inline void Sweep::take_down(double mz, std::uint32_t track) {
-  std::uint32_t* link = &cell(place_of(mz)).track;
+[[gnu::noinline]] void Sweep::move(std::uint32_t track, double from_mz) {
+  std::uint32_t* link = &cell(place_of(from_mz)).track;
   while (*link != track) link = &ends_[*link].next;
   *link = ends_[track].next;
+  hang(track);
 }
 
-inline void Sweep::leave_alone(std::uint32_t p) {
-  earlier_lone_[p] = std::exchange(cell(place_of(points_[p].mz)).lone_point, p);
+inline void Sweep::leave_alone(std::uint32_t p, const TracePoint& point) {
+  earlier_lone_[p] = std::exchange(cell(place_of(point.mz)).lone_point, p);
 }
 
 std::uint32_t Sweep::start_track(std::uint32_t lone_point) {
@@ -83,9 +86,9 @@ std::uint32_t Sweep::start_track(std::uint32_t lone_point) {
   return track_of_[lone_point] = track;
 }
 
-[[gnu::always_inline]] inline void Sweep::extend(std::uint32_t track, std::uint32_t p) {
+[[gnu::always_inline]] inline void Sweep::extend(std::uint32_t track, std::uint32_t p,
+                                                 const TracePoint& point) {
   End& end = ends_[track];
-  const TracePoint& point = points_[p];
   const double before = end.mz;
   // The track's m/z forgets slowly, so that it follows an ion that a tall neighbour pulls aside.
   constexpr float least_gain = 0.05F;
@@ -97,12 +100,11 @@ std::uint32_t Sweep::start_track(std::uint32_t lone_point) {
   ++end.length;
   track_of_[p] = track;
   if ((place_of(end.mz) ^ place_of(before)) >> cell_bits_ == 0) return;
-  take_down(before, track);
-  hang(track);
+  move(track, before);
 }
 
 /// Adds a link for all that could take the point, and closes the tracks whose gap is too long.
-inline void Sweep::find_links(std::uint32_t p) {
+[[gnu::always_inline]] inline void Sweep::find_links(std::uint32_t p) {
   const TracePoint& point = points_[p];
   const std::uint64_t first = (place_of(point.mz) - reach_) >> cell_bits_;
   const std::uint64_t last = (place_of(point.mz) + reach_) >> cell_bits_;
@@ -149,10 +151,11 @@ void Sweep::link_rivals(std::uint32_t begin, std::uint32_t end) {
     if (link.track != none ? ends_[link.track].seen == step_ : track_of_[link.lone_point] != none) {
       continue;
     }
-    extend(link.track != none ? link.track : start_track(link.lone_point), link.point);
+    extend(link.track != none ? link.track : start_track(link.lone_point), link.point,
+           points_[link.point]);
   }
   for (std::uint32_t p = begin; p < end; ++p) {
-    if (track_of_[p] == none) leave_alone(p);
+    if (track_of_[p] == none) leave_alone(p, points_[p]);
   }
 }
 
@@ -163,39 +166,44 @@ std::span<TracePoint> Sweep::next_scan(std::size_t points) {
   return {points_.get() + first_points_[step_], points};
 }
 
+/// Settles points from `p` on while there is nothing to weigh, as there nearly never is: no rival,
+/// no lone point within reach, and one track at most. Returns the first that is left.
+[[gnu::noinline]] std::uint32_t Sweep::link_plainly(std::uint32_t p, std::uint32_t end) {
+  const std::uint64_t reach = reach_;
+  const std::uint32_t first_recent = first_recent_;
+  for (const TracePoint* point = &points_[p]; p < end; ++p, ++point) {
+    const std::uint64_t place = place_of(point->mz);
+    if (place_of(point[1].mz) - place <= 2 * reach) break;
+    const Cell& below = cell(place - reach);
+    const Cell& above = cell(place + reach);
+    if (below.lone_point >= first_recent || above.lone_point >= first_recent) break;
+    const std::uint32_t track = below.track | above.track;
+    if (track == none) {
+      leave_alone(p, *point);
+      continue;
+    }
+    // The two are the same, or one is none. Asked as a product, this takes one branch.
+    if (std::uint64_t{std::min(below.track, above.track)} * (below.track ^ above.track) != 0) break;
+    const End& found = ends_[track];
+    if (found.next != none || !is_open(found) || !is_near(found.mz, found.variance, *point)) break;
+    extend(track, p, *point);
+  }
+  return p;
+}
+
 void Sweep::link_scan() {
   const std::uint32_t first = first_points_[step_];
-  const std::uint32_t last = first_points_.back() - 1;
-  if (last < first) return;
-  const TracePoint* const points = points_.get();
-  const std::uint64_t reach = reach_ = places_within(matching_.reach(points[first].mz));
-  const bool reaches_far = cell_bits(reach) > cell_bits_;
-  const auto has_rival = [&](std::uint32_t p) {
-    return p < last && place_of(points[p + 1].mz) <= place_of(points[p].mz) + 2 * reach;
-  };
-  for (std::uint32_t p = first; p <= last; ++p) {
-    const std::uint32_t begin = p;
-    while (has_rival(p)) ++p;
-    // Nearly every point has no rival, no lone point within reach, and one track at most.
-    const Cell below = cell(place_of(points[p].mz) - reach);
-    const Cell above = cell(place_of(points[p].mz) + reach);
-    if (p == begin && !reaches_far &&
-        std::max(below.lone_point, above.lone_point) < first_recent_) {
-      const std::uint32_t track = below.track | above.track;
-      if (track == none) {
-        leave_alone(p);
-        continue;
-      }
-      // The two are the same, or one is none. Asked as a product, this takes one branch.
-      if (std::uint64_t{std::min(below.track, above.track)} * (below.track ^ above.track) == 0) {
-        const End& end = ends_[track];
-        if (end.next == none && is_open(end) && is_near(end.mz, end.variance, points[p])) {
-          extend(track, p);
-          continue;
-        }
-      }
-    }
-    link_rivals(begin, p + 1);
+  const std::uint32_t end = first_points_.back();
+  if (first == end) return;
+  points_[end].mz = 0;  // no rival of the last
+  const bool reaches_far = points_[first].mz < lowest_mz_;
+  reach_ = reaches_far ? places_within(matching_.reach(points_[first].mz)) : usual_reach_;
+  const bool fits_cells = !reaches_far || cell_bits(reach_) <= cell_bits_;
+  for (std::uint32_t p = first; p < end;) {
+    if (fits_cells && (p = link_plainly(p, end)) == end) break;
+    const std::uint32_t begin = p++;
+    while (p < end && place_of(points_[p].mz) <= place_of(points_[p - 1].mz) + 2 * reach_) ++p;
+    link_rivals(begin, p);
   }
 }
 

@@ -55,12 +55,13 @@ class Sweep {
   End end_at(std::uint32_t lone_point) const;
   float cost(const Link& link) const;
   void hang(std::uint32_t track);
-  void take_down(double mz, std::uint32_t track);
-  void leave_alone(std::uint32_t p);
+  void move(std::uint32_t track, double from_mz);
+  void leave_alone(std::uint32_t p, const TracePoint& point);
   std::uint32_t start_track(std::uint32_t lone_point);
-  void extend(std::uint32_t track, std::uint32_t p);
+  void extend(std::uint32_t track, std::uint32_t p, const TracePoint& point);
   void find_links(std::uint32_t p);
   bool are_links_contested() const;
+  std::uint32_t link_plainly(std::uint32_t p, std::uint32_t end);
   void link_rivals(std::uint32_t begin, std::uint32_t end);
 
   const Matching& matching_;
@@ -80,6 +81,8 @@ class Sweep {
   std::uint32_t step_ = 0;
   std::uint32_t first_recent_ = 1;  // no earlier lone point can start a track any more
   std::uint64_t reach_ = 0;         // in this scan, between places
+  double lowest_mz_;
+  std::uint64_t usual_reach_;  // from that m/z up
 
   std::vector<Cell> grid_;  // m/z wraps round it
   std::size_t last_cell_;
