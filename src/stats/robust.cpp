@@ -9,11 +9,8 @@
 
 namespace penning {
 
-namespace {
-
-/// `std::nth_element`, but with no branch on a comparison until few values are left.
 void select_nth(std::span<double> values, std::size_t nth) {
-  constexpr std::size_t few = 16;
+  constexpr std::size_t few = 8;
   while (values.size() > few) {
     const double a = values[values.size() / 4];
     const double b = values[values.size() / 2];
@@ -35,8 +32,6 @@ void select_nth(std::span<double> values, std::size_t nth) {
   }
   std::ranges::nth_element(values, values.begin() + static_cast<std::ptrdiff_t>(nth));
 }
-
-}  // namespace
 
 double mean(std::span<const double> values) {
   if (values.empty()) return no_value;

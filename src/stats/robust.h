@@ -13,6 +13,8 @@ double root_mean_square(std::span<const double> values);
 
 /// Interpolates between order statistics, as R and NumPy do by default.
 double quantile(std::vector<double> values, double probability);
+/// `std::nth_element`, but with no branch on a comparison until few values are left.
+void select_nth(std::span<double> values, std::size_t nth);
 double median(std::vector<double> values);
 /// The median absolute deviation, scaled to estimate a normal's standard deviation.
 double mad(std::vector<double> values);

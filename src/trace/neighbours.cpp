@@ -81,7 +81,7 @@ std::vector<double> tallest_mz(std::span<const double> mz, std::span<const doubl
   double least = std::numeric_limits<double>::min();
   draw(heights, least);
   if (size > count) {
-    std::nth_element(tall.begin(), tall.begin() + (size - count), tall.begin() + size);
+    select_nth(std::span(tall).first(size), size - count);
     least = tall[size - count];
   }
   draw(mz, least);

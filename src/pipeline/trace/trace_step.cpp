@@ -27,12 +27,10 @@ RunBuilder gather_scans(const Input& input, const Request& request, Result& note
     if (points < batch_points) return;
     points = 0;
     if (storing) storing->wait();
-    storing.emplace([&builder, full = std::exchange(batch, {})] {
-      for (const Scan& earlier : full) builder.add(earlier);
-    });
+    storing.emplace([&builder, full = std::exchange(batch, {})] { builder.add(full); });
   });
   if (storing) storing->wait();
-  for (const Scan& scan : batch) builder.add(scan);
+  builder.add(batch);
   return builder;
 }
 
