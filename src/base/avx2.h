@@ -1,10 +1,23 @@
 // Wider vector instructions for a hot loop, where the processor has them.
 #pragma once
 
-/// Compiles a function twice, and picks one at start-up. Both round alike, since neither fuses
-/// multiply and add. Sanitizers cannot run code that early, and their builds use Clang.
-#if defined(__x86_64__) && defined(__gnu_linux__) && !defined(__clang__)
-#define PENNING_ALSO_AVX2 [[gnu::target_clones("avx2", "default")]]
-#else
-#define PENNING_ALSO_AVX2
+namespace penning {
+
+#ifdef __x86_64__
+template <class Work>
+[[gnu::target("avx2"), gnu::flatten]] auto compiled_for_avx2(const Work& work) {
+  return work();
+}
 #endif
+
+/// Compiles `work` twice, with all that it calls in the same file. Both round alike, since neither
+/// fuses multiply and add. (No exception can leave a function with g++ 12's `target_clones`.)
+template <class Work>
+auto with_avx2(const Work& work) {
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx2") != 0) return compiled_for_avx2(work);
+#endif
+  return work();
+}
+
+}  // namespace penning

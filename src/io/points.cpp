@@ -27,7 +27,7 @@ bool is_sound_intensity(double intensity) {
 }
 
 /// Whether all is as it nearly always is: sound and sorted. The loop has no branch, for speed.
-PENNING_ALSO_AVX2 bool is_in_order(const PeakList& points) {
+bool is_in_order(const PeakList& points) {
   if (points.empty()) return true;
   std::size_t faults = 0;
   for (std::size_t i = 1; i < points.size(); ++i) {
@@ -115,13 +115,14 @@ double if_positive(double value) {
   return value > 0 && std::isfinite(value) ? value : no_value;
 }
 
-PENNING_ALSO_AVX2 bool has_negative_intensity(const PeakList& points) {
-  return std::ranges::count_if(points.intensity, [](double value) { return value < 0; }) > 0;
+bool has_negative_intensity(const PeakList& points) {
+  const auto is_negative = [](double value) { return value < 0; };
+  return with_avx2([&] { return std::ranges::count_if(points.intensity, is_negative); }) > 0;
 }
 
 void finish_points(Scan& scan, std::optional<bool> says_profile, const std::string& place) {
   PeakList& points = scan.points;
-  if (!is_in_order(points)) put_in_order(points, place);
+  if (!with_avx2([&] { return is_in_order(points); })) put_in_order(points, place);
   scan.is_profile = is_profile(points, says_profile);
 
   // A converter that does not know the window writes the range of the peaks in its place.

@@ -25,7 +25,7 @@ void add(std::array<double, size>& sum, double factor, const std::array<double, 
   for (std::size_t k = 0; k < size; ++k) sum[k] += factor * values[k];
 }
 
-[[gnu::always_inline]] inline void add(Shapes& sum, double factor, const Shapes& values) {
+void add(Shapes& sum, double factor, const Shapes& values) {
   using Lanes [[gnu::vector_size(sizeof(Shapes))]] = double;
   Lanes to;
   Lanes from;
@@ -58,7 +58,7 @@ double entry(const Block& block, std::size_t a, std::size_t b) {
 }
 
 /// The reverse of `DriftModel::sizes`, for the sum of the parts.
-PENNING_ALSO_AVX2 Vector pass_to_unknowns(const DriftModel& model, std::span<const Vector> parts) {
+Vector pass_to_unknowns(const DriftModel& model, std::span<const Vector> parts) {
   Vector sums(model.unknowns());
   Shapes* const unknowns = sums.data();
   for (std::size_t scan = 0; scan < model.scans.size(); ++scan) {
@@ -89,7 +89,7 @@ class Problem {
   }
 
   Vector times(const Vector& values) const {
-    const Vector sizes = model_.sizes(in_ppm(values));
+    const Vector sizes = with_avx2([&] { return model_.sizes(in_ppm(values)); });
     Vector product = gather([&](const DriftEquations& part) { return part.times(sizes); });
     for (std::size_t j = 0; j < values.size(); ++j) add(product[j], 1, values[j]);
     return product;
@@ -127,8 +127,10 @@ class Problem {
   template <class ByScan>
   Vector gather(const ByScan& by_scan) const {
     std::vector<Vector> parts(equations_.size());
-    parallel_for(parts.size(), [&](std::size_t k) { parts[k] = by_scan(*equations_[k]); });
-    return in_ppm(pass_to_unknowns(model_, parts));
+    parallel_for(parts.size(), [&](std::size_t k) {
+      parts[k] = with_avx2([&] { return by_scan(*equations_[k]); });
+    });
+    return with_avx2([&] { return in_ppm(pass_to_unknowns(model_, parts)); });
   }
 
   /// By Cholesky's method.
@@ -171,7 +173,7 @@ class Problem {
 
 }  // namespace
 
-PENNING_ALSO_AVX2 Vector DriftModel::sizes(std::span<const Shapes> values) const {
+Vector DriftModel::sizes(std::span<const Shapes> values) const {
   Vector sums(scans.size());
   for (std::size_t scan = 0; scan < scans.size(); ++scan) {
     Shapes sum = values[curves + scan];
@@ -195,11 +197,13 @@ DriftEquations::DriftEquations(const DriftModel& model, const Sightings& sightin
     for (const auto& sighting : seen) weight += sighting.weight;
     if (weight > 0) ions_.push_back({{1 + model.growth * x, x, x * x}, weight, seen});
   }
-  add_scan_blocks();
-  add_curve_blocks(model);
+  with_avx2([&] {
+    add_scan_blocks();
+    add_curve_blocks(model);
+  });
 }
 
-PENNING_ALSO_AVX2 void DriftEquations::add_scan_blocks() {
+void DriftEquations::add_scan_blocks() {
   for (const Ion& ion : ions_) {
     const double per_weight = 1 / ion.weight;
     double mean = 0;
@@ -213,7 +217,7 @@ PENNING_ALSO_AVX2 void DriftEquations::add_scan_blocks() {
   }
 }
 
-PENNING_ALSO_AVX2 void DriftEquations::add_curve_blocks(const DriftModel& model) {
+void DriftEquations::add_curve_blocks(const DriftModel& model) {
   const auto add_square = [this](std::span<const LeastSquares::Term> terms, const Block& block) {
     for (std::size_t a = 0; a < terms.size(); ++a) {
       Block* row = &curve_blocks_[terms[a].unknown * curves_];
@@ -242,7 +246,7 @@ PENNING_ALSO_AVX2 void DriftEquations::add_curve_blocks(const DriftModel& model)
   }
 }
 
-PENNING_ALSO_AVX2 Vector DriftEquations::times(std::span<const Shapes> sizes) const {
+Vector DriftEquations::times(std::span<const Shapes> sizes) const {
   Vector product(sizes.size());
   for (std::size_t scan = 0; scan < sizes.size(); ++scan) {
     const Block& m = moments_[scan];

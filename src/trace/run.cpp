@@ -81,7 +81,7 @@ bool is_measured(double value) {
 
 /// The sum of the intensities, if the points are as they nearly always are: measured and rising.
 /// A quick look spares such a scan all the other passes.
-PENNING_ALSO_AVX2 std::optional<double> sum_if_clean(const RunScan& points) {
+std::optional<double> sum_if_clean(const RunScan& points) {
   if (points.mz.empty()) return 0;
   std::size_t faults = points.intensity[0] >= least_value ? 0 : 1;
   for (std::size_t i = 1; i < points.mz.size(); ++i) {
@@ -234,7 +234,7 @@ void RunBuilder::add(std::span<const Scan> scans) {
           added[i].points.intensity = intensity_store_.keep(lists[i]->intensity);
       });
   for (Added& scan : added) {
-    const std::optional<double> current = sum_if_clean(scan.points);
+    const std::optional<double> current = with_avx2([&] { return sum_if_clean(scan.points); });
     scan.points.ion_current = current.value_or(0);
     scan.is_clean = current.has_value();
   }

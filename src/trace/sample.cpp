@@ -8,8 +8,7 @@
 namespace penning {
 namespace {
 
-PENNING_ALSO_AVX2 void choose_points(std::span<const double> mz, double share,
-                                     std::vector<std::uint32_t>& chosen) {
+void choose_points(std::span<const double> mz, double share, std::vector<std::uint32_t>& chosen) {
   constexpr std::uint32_t golden_ratio = 2654435769;  // of 2^32
   constexpr double largest_mz = 1e9;
   const auto limit = static_cast<std::uint32_t>(share * 0x1p32);
@@ -40,7 +39,7 @@ Run sample_of(const Run& run, double share) {
     std::vector<std::uint32_t> chosen;
     std::vector<double> values;
     for (RunScan& scan : std::span(sample.scans).subspan(begin, end - begin)) {
-      choose_points(scan.mz, share, chosen);
+      with_avx2([&] { choose_points(scan.mz, share, chosen); });
       values.resize(chosen.size());
       for (std::span<double>* column : {&scan.mz, &scan.intensity}) {
         std::ranges::transform(chosen, values.begin(), [&](auto i) { return (*column)[i]; });

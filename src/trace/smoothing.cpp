@@ -99,7 +99,7 @@ float higher(float a, float b) {
 }
 
 /// Replaces a point that lies far above or below both of its neighbours by the nearer of them.
-PENNING_ALSO_AVX2 void remove_spikes(std::span<float> y, const ScaleCurve& noise) {
+void remove_spikes(std::span<float> y, const ScaleCurve& noise) {
   constexpr float spike_deviations = 5;
   constexpr float steepest_top = 1.3F;  // how far a real apex may stand above its neighbours
   const auto level_of = [&](std::size_t i) {
@@ -130,8 +130,8 @@ constexpr std::size_t cells_at_once = 4 * lanes;
 
 /// `padded` has the kernel's radius of values on both sides of the cells, and then room for
 /// `cells_at_once` more.
-PENNING_ALSO_AVX2 std::vector<float> convolve(std::span<const float> padded, std::size_t cells,
-                                              std::span<const float> kernel) {
+std::vector<float> convolve(std::span<const float> padded, std::size_t cells,
+                            std::span<const float> kernel) {
   using Lanes [[gnu::vector_size(lanes * sizeof(float))]] = float;
   const std::size_t radius = kernel.size() / 2;
   std::vector<float> smooth(cells + cells_at_once);
@@ -211,8 +211,10 @@ IonSignal make_signal(const Track& ion, const Run& run, const Smoothing& smoothi
                             filled(signal.raw.back()));
   std::fill_n(padded.begin(), radius, filled(signal.raw.front()));
   std::ranges::transform(signal.raw, padded.begin() + radius, filled);
-  if (smoothing.removes_spikes) remove_spikes(padded, noise);
-  signal.smooth = convolve(padded, signal.raw.size(), smoothing.kernel);
+  signal.smooth = with_avx2([&] {
+    if (smoothing.removes_spikes) remove_spikes(padded, noise);
+    return convolve(padded, signal.raw.size(), smoothing.kernel);
+  });
   find_background(ion, signal, run.scans.size());
   return signal;
 }

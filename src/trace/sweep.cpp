@@ -116,7 +116,7 @@ std::uint32_t Sweep::start_track(std::uint32_t lone_point) {
         *track = end.next;
         continue;
       }
-      if (is_near(end.mz, end.variance, point) && end.seen != step_) links_.push_back({p, *track});
+      if (is_near(end.mz, end.variance, point) && is_free(end)) links_.push_back({p, *track});
       track = &end.next;
     }
     for (std::uint32_t lone = here.lone_point; lone >= first_recent_; lone = earlier_lone_[lone]) {
@@ -148,7 +148,7 @@ void Sweep::link_rivals(std::uint32_t begin, std::uint32_t end) {
   }
   for (const Link& link : links_) {
     if (track_of_[link.point] != none) continue;
-    if (link.track != none ? ends_[link.track].seen == step_ : track_of_[link.lone_point] != none) {
+    if (link.track != none ? !is_free(ends_[link.track]) : track_of_[link.lone_point] != none) {
       continue;
     }
     extend(link.track != none ? link.track : start_track(link.lone_point), link.point,
@@ -185,7 +185,9 @@ std::span<TracePoint> Sweep::next_scan(std::size_t points) {
     // The two are the same, or one is none. Asked as a product, this takes one branch.
     if (std::uint64_t{std::min(below.track, above.track)} * (below.track ^ above.track) != 0) break;
     const End& found = ends_[track];
-    if (found.next != none || !is_open(found) || !is_near(found.mz, found.variance, *point)) break;
+    if (found.next != none || !is_open(found) || !is_free(found) ||
+        !is_near(found.mz, found.variance, *point))
+      break;
     extend(track, p, *point);
   }
   return p;

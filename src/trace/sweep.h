@@ -51,6 +51,7 @@ class Sweep {
 
   Cell& cell(std::uint64_t place) { return grid_[(place >> cell_bits_) & last_cell_]; }
   bool is_open(const End& end) const { return step_ - end.seen <= longest_pause_; }
+  bool is_free(const End& end) const { return end.seen != step_; }
   bool is_near(double mz, float variance, const TracePoint& point) const;
   End end_at(std::uint32_t lone_point) const;
   float cost(const Link& link) const;

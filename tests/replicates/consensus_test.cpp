@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "base/parallel.h"
 #include "replicates/made_up.h"
+#include "replicates/matching.h"
 #include "replicates/themis.h"
 
 namespace penning::test {
@@ -100,6 +101,20 @@ TEST(Consensus, StatesProbabilitiesThatComeTrue) {
     }
     ASSERT_GT(stated.size(), 50);
     EXPECT_NEAR(mean(real), mean(stated), 0.12) << low;
+  }
+}
+
+TEST(Consensus, SortsPeaksAgainHoweverFarTheyHaveMoved) {
+  Random random(1);
+  std::vector<replicates::Point> points(500);
+  for (auto& point : points) point.position = random.integer(0, 1000);
+  std::vector<std::size_t> order = replicates::order_by_position(points);
+  for (const int farthest : {0, 1, 3, 30, 1000}) {
+    for (auto& point : points) point.position += random.integer(-farthest, farthest);
+    std::vector<std::size_t> wanted = order;
+    std::ranges::sort(wanted, {}, [&](auto i) { return std::pair(points[i].position, i); });
+    replicates::restore_order(points, order);
+    EXPECT_EQ(order, wanted) << farthest;
   }
 }
 

@@ -7,11 +7,25 @@
 #include "base/random.h"
 #include "stats/least_squares.h"
 #include "stats/robust.h"
+#include "stats/search.h"
 #include "stats/spline.h"
 #include "stats/tabulated.h"
 
 namespace penning {
 namespace {
+
+TEST(Search, CountsAsManyBelowAsALookAtEachDoes) {
+  Random random(1);
+  for (std::size_t size = 0; size < 70; ++size) {
+    std::vector<int> sorted(size);
+    for (int& value : sorted) value = random.integer(0, 40);
+    std::ranges::sort(sorted);
+    for (int limit = -1; limit <= 41; ++limit) {
+      EXPECT_EQ(count_below(sorted, limit),
+                std::ranges::count_if(sorted, [&](int value) { return value < limit; }));
+    }
+  }
+}
 
 TEST(Robust, MatchesValuesWorkedByHand) {
   const std::vector<double> values = {7, 1, 3, 100, 4, 9};
