@@ -62,7 +62,7 @@ std::set<Members> link_by_brute_force(const std::vector<Track>& scans, const Mat
       for (std::size_t t = 0; t < tracks.size(); ++t) {
         const std::size_t missed = point.scan - tracks[t].points.back().scan - 1;
         const double sd = std::sqrt(point.sd * point.sd + tracks[t].variance);
-        const double ppm = std::abs(error_ppm(tracks[t].mz, point.mz));
+        const double ppm = std::abs(error_ppm(point.mz, tracks[t].mz));
         if (missed > matching.longest_gap || ppm > matching.tolerance.value_or(5 * sd)) continue;
         links.emplace_back(ppm * ppm / (2 * sd * sd) + 8.0 / tracks[t].points.size() + 1.5 * missed,
                            point.index, t);
