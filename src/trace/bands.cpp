@@ -86,7 +86,7 @@ Linked Bands::link(std::size_t band, std::size_t least_length) const {
   const auto parts = std::span(parts_).subspan(band * scans.size(), scans.size());
   std::size_t count = 0;
   for (const Part& part : parts) count += part.end - part.begin;
-  Sweep sweep(matching_, edges_[band], count);
+  Sweep sweep(matching_, {edges_[band], edges_[band + 1]}, count);
   const MassErrorModel& errors = matching_.errors;
   for (std::uint32_t scan = 0; scan < scans.size(); ++scan) {
     if (const std::size_t later = scan + scans_ahead; later < scans.size()) {

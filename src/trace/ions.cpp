@@ -154,16 +154,28 @@ bool is_like_neighbours(const Track& ion, const TracePoint& point) {
 /// Tells at a glance that a point is far from all of some m/z values, as most noise is.
 class Vicinity {
  public:
+  /// They are sorted.
   Vicinity(std::span<const double> mz, double ppm)
-      : cell_bits_(cell_bits(places_within(ppm))),
+      : reach_(places_within(ppm, mz.front(), mz.back())),
+        cell_bits_(cell_bits(reach_)),
         is_near_(std::bit_ceil(cells_per_value * mz.size())) {
     for (const double value : mz) {
-      is_near_[cell(place_of(value) - places_within(ppm))] = 1;
-      is_near_[cell(place_of(value) + places_within(ppm))] = 1;
+      is_near_[cell(place_of(value) - reach_)] = 1;
+      is_near_[cell(place_of(value) + reach_)] = 1;
     }
   }
 
-  bool may_hold(double mz) const { return is_near_[cell(place_of(mz))] != 0; }
+  /// The points that may be near. Writing every one is faster than a branch that chance decides.
+  std::vector<std::uint32_t> sift(std::span<const TracePoint> points) const {
+    std::vector<std::uint32_t> near(points.size());
+    std::size_t count = 0;
+    for (std::uint32_t i = 0; i < points.size(); ++i) {
+      near[count] = i;
+      count += is_near_[cell(place_of(points[i].mz))];
+    }
+    near.resize(count);
+    return near;
+  }
 
  private:
   std::size_t cell(std::uint64_t place) const {
@@ -171,6 +183,7 @@ class Vicinity {
   }
 
   static constexpr std::size_t cells_per_value = 64;
+  std::uint64_t reach_;
   unsigned cell_bits_;
   std::vector<std::uint8_t> is_near_;
 };
@@ -222,10 +235,13 @@ void adopt_strays(Ions& joined, std::span<const TracePoint> loose, const Matchin
   const double widest = matching.tolerance ? 1 : hole_widening;
   const Vicinity vicinity(mz, widest * matching.tolerance.value_or(
                                            match_deviations * matching.errors.widest(mz.front())));
-  for (const TracePoint& point : loose) {
-    if (!vicinity.may_hold(point.mz)) continue;
-    const std::size_t ion = nearest(mz, point.mz);
-    if (is_within(point, ion, widest)) strays[ion].push_back(point);
+  const std::vector<std::uint32_t> sifted = vicinity.sift(loose);
+  std::vector<std::size_t> nearest_ions(sifted.size());
+  std::ranges::transform(sifted, nearest_ions.begin(),
+                         [&](std::uint32_t i) { return nearest(mz, loose[i].mz); });
+  for (std::size_t k = 0; k < sifted.size(); ++k) {
+    const TracePoint& point = loose[sifted[k]];
+    if (is_within(point, nearest_ions[k], widest)) strays[nearest_ions[k]].push_back(point);
   }
 
   const double near = 2.0 * (matching.longest_gap + 1);

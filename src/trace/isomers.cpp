@@ -91,14 +91,12 @@ bool is_apex(const Summit& summit, double tallest, const IonSignal& signal,
   return !is_plateau(signal, summit.cell, smoothing);
 }
 
-/// The area before each cell, and then the whole.
-std::vector<double> running_areas(const IonSignal& signal, const ScanClock& clock) {
-  std::vector<double> areas(signal.raw.size() + 1);
+void sum_areas(const IonSignal& signal, const ScanClock& clock, std::vector<double>& areas) {
+  areas.resize(signal.raw.size() + 1);
   double area = 0;
   for (std::size_t i = 0; i < signal.raw.size(); ++i) {
     areas[i + 1] = area += signal.raw[i] * clock.duration(signal.scans[i]);
   }
-  return areas;
 }
 
 /// Cells from the apex to half height on one side, or 0 if the peak ends before that.
@@ -205,17 +203,19 @@ double ScanClock::at(double scan) const {
   return std::lerp(times_[whole], times_[whole + 1], scan - whole);
 }
 
-Elution IsomerSplitter::operator()(const Track& ion) const {
-  const IonSignal signal = make_signal(ion, run_, smoothing_, noise_);
+Elution IsomerSplitter::operator()(const Track& ion) {
+  const IonSignal& signal = make_signal_(ion);
   const auto& y = signal.smooth;
   const std::vector<Summit> summits = find_summits(y);
   const Summit& top = *std::ranges::max_element(summits, {}, &Summit::height);
   std::vector<std::size_t> apexes;  // among the summits
+  apexes.reserve(summits.size());
   for (std::size_t k = 0; k < summits.size(); ++k) {
     if (is_apex(summits[k], top.height, signal, smoothing_, noise_)) apexes.push_back(k);
   }
-  const std::vector<double> areas = running_areas(signal, clock_);
-  Elution elution{.apex = clock_.at(signal.scans[top.cell]), .area = areas.back()};
+  sum_areas(signal, clock_, areas_);
+  Elution elution{.apex = clock_.at(signal.scans[top.cell]), .area = areas_.back()};
+  elution.peaks.reserve(apexes.size());
   double tallest = 0;
   for (std::size_t k = 0, low = 0; k < apexes.size(); ++k) {
     const Summit& apex = summits[apexes[k]];
@@ -224,7 +224,7 @@ Elution IsomerSplitter::operator()(const Track& ion) const {
       const std::span between(&apex, apexes[k + 1] - apexes[k]);
       high = std::ranges::min(between, {}, [&](const Summit& summit) { return y[summit.dip]; }).dip;
     }
-    elution.peaks.push_back(measure(signal, areas, apex.cell, low, high, smoothing_, clock_));
+    elution.peaks.push_back(measure(signal, areas_, apex.cell, low, high, smoothing_, clock_));
     if (apex.height > tallest) elution.apex = elution.peaks.back().apex;
     tallest = std::max(tallest, apex.height);
     low = high + 1;

@@ -42,20 +42,22 @@ class ScanClock {
   std::vector<double> durations_;
 };
 
+/// Keeps its memory from one ion to the next, so each thread needs its own.
 class IsomerSplitter {
  public:
-  /// `run` and `noise` must outlive it.
-  IsomerSplitter(const Run& run, const ScaleCurve& noise, double peak_scans,
-                 std::size_t longest_gap)
-      : run_(run), noise_(noise), smoothing_(peak_scans, longest_gap), clock_(run) {}
+  /// The arguments must outlive it.
+  IsomerSplitter(const Run& run, const ScanClock& clock, const Smoothing& smoothing,
+                 const ScaleCurve& noise)
+      : clock_(clock), smoothing_(smoothing), noise_(noise), make_signal_(run, smoothing, noise) {}
 
-  Elution operator()(const Track& ion) const;
+  Elution operator()(const Track& ion);
 
  private:
-  const Run& run_;
+  const ScanClock& clock_;
+  const Smoothing& smoothing_;
   const ScaleCurve& noise_;
-  Smoothing smoothing_;
-  ScanClock clock_;
+  SignalMaker make_signal_;
+  std::vector<double> areas_;  // before each cell, and then the whole
 };
 
 }  // namespace penning

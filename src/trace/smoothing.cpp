@@ -5,7 +5,6 @@
 #include <cmath>
 #include <cstring>
 #include <numeric>
-#include <string>
 
 #include "base/avx2.h"
 #include "stats/robust.h"
@@ -29,7 +28,7 @@ bool is_dropout(const TracePoint& before, const TracePoint& after, double limit,
 }
 
 /// About the least intensity that was recorded, but not the very least, which may be noise.
-double detection_limit(const Track& ion) {
+double detection_limit(const Track& ion, std::vector<double>& weak) {
   constexpr double probability = 0.03;
   const double position = probability * (ion.size() - 1);
   const auto below = static_cast<std::size_t>(position);
@@ -39,14 +38,13 @@ double detection_limit(const Track& ion) {
   for (std::size_t i = 0; 2 * i < kept; ++i) {
     ends = std::max({ends, ion[i].intensity, ion[ion.size() - 1 - i].intensity});
   }
-  std::vector<double> weak(ion.size());
+  weak.resize(std::max(weak.size(), ion.size()));
   std::size_t count = 0;
   for (const TracePoint& point : ion) {
     weak[count] = point.intensity;
     count += point.intensity <= ends ? 1 : 0;
   }
-  weak.resize(count);
-  return quantile(std::move(weak), count > 1 ? position / (count - 1) : 0);
+  return quantile({weak.begin(), weak.begin() + count}, count > 1 ? position / (count - 1) : 0);
 }
 
 void lay_out(const Track& ion, const Run& run, const Smoothing& smoothing, IonSignal& signal) {
@@ -99,7 +97,7 @@ float higher(float a, float b) {
 }
 
 /// Replaces a point that lies far above or below both of its neighbours by the nearer of them.
-void remove_spikes(std::span<float> y, const ScaleCurve& noise) {
+void remove_spikes(std::span<float> y, const ScaleCurve& noise, std::string& stands_out) {
   constexpr float spike_deviations = 5;
   constexpr float steepest_top = 1.3F;  // how far a real apex may stand above its neighbours
   const auto level_of = [&](std::size_t i) {
@@ -111,7 +109,7 @@ void remove_spikes(std::span<float> y, const ScaleCurve& noise) {
     return higher(a, b) > factor * lower(a, b);
   };
   // A first look, in vector instructions, leaves few.
-  std::string stands_out(y.size(), 0);
+  stands_out.assign(y.size(), 0);
   char* const marks = stands_out.data();
   for (std::size_t i = 1; i + 1 < y.size(); ++i) {
     marks[i] = is_beyond(y[i], level_of(i), steepest_top) ? 1 : 0;
@@ -130,11 +128,11 @@ constexpr std::size_t cells_at_once = 4 * lanes;
 
 /// `padded` has the kernel's radius of values on both sides of the cells, and then room for
 /// `cells_at_once` more.
-std::vector<float> convolve(std::span<const float> padded, std::size_t cells,
-                            std::span<const float> kernel) {
+void convolve(std::span<const float> padded, std::size_t cells, std::span<const float> kernel,
+              std::vector<float>& smooth) {
   using Lanes [[gnu::vector_size(lanes * sizeof(float))]] = float;
   const std::size_t radius = kernel.size() / 2;
-  std::vector<float> smooth(cells + cells_at_once);
+  smooth.resize(cells + cells_at_once);
   for (std::size_t first = 0; first < cells; first += cells_at_once) {
     Lanes sums[cells_at_once / lanes] = {};
     for (std::size_t k = 0; k <= radius; ++k) {
@@ -153,7 +151,6 @@ std::vector<float> convolve(std::span<const float> padded, std::size_t cells,
     }
   }
   smooth.resize(cells);
-  return smooth;
 }
 
 void find_background(const Track& ion, IonSignal& signal, std::size_t scans) {
@@ -196,27 +193,28 @@ Smoothing::Smoothing(double usual_peak_scans, std::size_t longest_gap)
   noise_left = std::sqrt(std::inner_product(bell.begin(), bell.end(), bell.begin(), 0.0)) / sum;
 }
 
-IonSignal make_signal(const Track& ion, const Run& run, const Smoothing& smoothing,
-                      const ScaleCurve& noise) {
+const IonSignal& SignalMaker::operator()(const Track& ion) {
   constexpr double blank_share = 0.7;
-  IonSignal signal{.limit = detection_limit(ion)};
-  signal.blank = blank_share * signal.limit;
-  lay_out(ion, run, smoothing, signal);
+  signal_.limit = detection_limit(ion, weak_);
+  signal_.blank = blank_share * signal_.limit;
+  signal_.background = signal_.middle = 0;
+  lay_out(ion, run_, smoothing_, signal_);
 
   // Padded with its end values, for a peak that the start or end of the run cuts off.
-  const std::size_t radius = smoothing.kernel.size() / 2;
-  const auto blank = static_cast<float>(signal.blank);
-  const auto filled = [blank](float value) { return higher(value, blank); };
-  std::vector<float> padded(signal.raw.size() + 2 * radius + cells_at_once,
-                            filled(signal.raw.back()));
-  std::fill_n(padded.begin(), radius, filled(signal.raw.front()));
-  std::ranges::transform(signal.raw, padded.begin() + radius, filled);
-  signal.smooth = with_avx2([&] {
-    if (smoothing.removes_spikes) remove_spikes(padded, noise);
-    return convolve(padded, signal.raw.size(), smoothing.kernel);
+  const std::span<const float> raw = signal_.raw;
+  const std::size_t radius = smoothing_.kernel.size() / 2;
+  const auto filled = [blank = static_cast<float>(signal_.blank)](float value) {
+    return higher(value, blank);
+  };
+  padded_.resize(raw.size() + 2 * radius + cells_at_once);
+  with_avx2([&] {
+    const auto first = std::fill_n(padded_.begin(), radius, filled(raw.front()));
+    std::fill(std::ranges::transform(raw, first, filled).out, padded_.end(), filled(raw.back()));
+    if (smoothing_.removes_spikes) remove_spikes(padded_, noise_, marks_);
+    convolve(padded_, raw.size(), smoothing_.kernel, signal_.smooth);
   });
-  find_background(ion, signal, run.scans.size());
-  return signal;
+  find_background(ion, signal_, run_.scans.size());
+  return signal_;
 }
 
 }  // namespace penning

@@ -1,6 +1,7 @@
 // Makes a continuous curve of an ion's points.
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "trace/tracks.h"
@@ -30,8 +31,24 @@ struct IonSignal {
   double middle = 0;      // the median level of such an ion
 };
 
-/// `noise` is the standard deviation of log intensity.
-IonSignal make_signal(const Track& ion, const Run& run, const Smoothing& smoothing,
-                      const ScaleCurve& noise);
+/// Keeps its memory from one ion to the next, so each thread needs its own.
+class SignalMaker {
+ public:
+  /// `noise` is the standard deviation of log intensity. All three must outlive it.
+  SignalMaker(const Run& run, const Smoothing& smoothing, const ScaleCurve& noise)
+      : run_(run), smoothing_(smoothing), noise_(noise) {}
+
+  /// Good until the next call.
+  const IonSignal& operator()(const Track& ion);
+
+ private:
+  const Run& run_;
+  const Smoothing& smoothing_;
+  const ScaleCurve& noise_;
+  IonSignal signal_;
+  std::vector<double> weak_;
+  std::vector<float> padded_;
+  std::string marks_;
+};
 
 }  // namespace penning

@@ -23,7 +23,7 @@ std::size_t cell_count(const Matching& matching, std::size_t points) {
 
 }  // namespace
 
-Sweep::Sweep(const Matching& matching, double lowest_mz, std::size_t points)
+Sweep::Sweep(const Matching& matching, MzRange usual, std::size_t points)
     : matching_(matching),
       longest_pause_(matching.longest_gap + 1),
       fixed_limit_(std::pow(1e-6 * matching.tolerance.value_or(0), 2)),
@@ -33,8 +33,8 @@ Sweep::Sweep(const Matching& matching, double lowest_mz, std::size_t points)
       earlier_lone_(std::make_unique_for_overwrite<std::uint32_t[]>(1 + points)),
       ends_(1),
       first_points_(2, 1),
-      lowest_mz_(lowest_mz),
-      usual_reach_(places_within(matching.reach(lowest_mz))),
+      usual_(usual),
+      usual_reach_(places_within(matching.reach(usual.low), usual.low, usual.high)),
       grid_(cell_count(matching, points)),
       last_cell_(grid_.size() - 1),
       cell_bits_(cell_bits(usual_reach_)) {}
@@ -198,9 +198,11 @@ void Sweep::link_scan() {
   const std::uint32_t end = first_points_.back();
   if (first == end) return;
   points_[end].mz = 0;  // no rival of the last
-  const bool reaches_far = points_[first].mz < lowest_mz_;
-  reach_ = reaches_far ? places_within(matching_.reach(points_[first].mz)) : usual_reach_;
-  const bool fits_cells = !reaches_far || cell_bits(reach_) <= cell_bits_;
+  const double low = points_[first].mz;
+  const double high = points_[end - 1].mz;
+  const bool is_usual = low >= usual_.low && high <= usual_.high;
+  reach_ = is_usual ? usual_reach_ : places_within(matching_.reach(low), low, high);
+  const bool fits_cells = is_usual || cell_bits(reach_) <= cell_bits_;
   for (std::uint32_t p = first; p < end;) {
     if (fits_cells && (p = link_plainly(p, end)) == end) break;
     const std::uint32_t begin = p++;

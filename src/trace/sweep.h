@@ -17,8 +17,8 @@ struct Linked {
 
 class Sweep {
  public:
-  /// For so many points, nearly all of them above this m/z.
-  Sweep(const Matching& matching, double lowest_mz, std::size_t points);
+  /// For so many points, nearly all of them in this range.
+  Sweep(const Matching& matching, MzRange usual, std::size_t points);
 
   /// Where the caller writes the points of the next scan, by m/z.
   std::span<TracePoint> next_scan(std::size_t points);
@@ -82,8 +82,8 @@ class Sweep {
   std::uint32_t step_ = 0;
   std::uint32_t first_recent_ = 1;  // no earlier lone point can start a track any more
   std::uint64_t reach_ = 0;         // in this scan, between places
-  double lowest_mz_;
-  std::uint64_t usual_reach_;  // from that m/z up
+  MzRange usual_;
+  std::uint64_t usual_reach_;
 
   std::vector<Cell> grid_;  // m/z wraps round it
   std::size_t last_cell_;

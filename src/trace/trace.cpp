@@ -46,13 +46,15 @@ Traced trace(const Run& run, const TraceOptions& options, const Progress& progre
 
   progress("matching points");
   const Matching matching{run, learnt.drift, learnt.errors, options.tolerance, learnt.max_gap};
-  const IsomerSplitter split(run, learnt.intensity_noise, learnt.peak_scans, learnt.max_gap);
+  const ScanClock clock(run);
+  const Smoothing smoothing(learnt.peak_scans, learnt.max_gap);
   const Bands bands(matching);
   std::vector<std::vector<TracedIon>> found(bands.size());
   parallel_for(bands.size(), [&](std::size_t band) {
     Linked linked = bands.link(band, learnt.min_scans);
     Ions ions = join_tracks(std::move(linked.tracks), matching, learnt.same_ion_ppm);
     adopt_strays(ions, linked.loose, matching);
+    IsomerSplitter split(run, clock, smoothing, learnt.intensity_noise);
     for (std::size_t i = 0; i < ions.mz.size(); ++i) {
       const Track& points = ions.points[i];
       TracedIon ion = sum_up(points, ions.mz[i], learnt.drift);

@@ -95,7 +95,8 @@ TEST(Sweep, LinksAsASearchOfEveryTrackDoes) {
     const std::vector<Track> scans = crowded_scans(random, run.scans.size());
     const Matching matching{run, drift, errors, seed % 3 == 0 ? std::optional(3.0) : std::nullopt,
                             random.index(4)};
-    Sweep sweep(matching, 512, count_points(scans));
+    Sweep sweep(matching, seed % 2 == 0 ? MzRange{500, 511.99} : MzRange{512.01, 520},
+                count_points(scans));
     for (const Track& scan : scans) {
       std::ranges::copy(scan, sweep.next_scan(scan.size()).begin());
       sweep.link_scan();
