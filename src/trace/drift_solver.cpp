@@ -133,7 +133,8 @@ class Problem {
     return with_avx2([&] { return in_ppm(pass_to_unknowns(model_, parts)); });
   }
 
-  /// By Cholesky's method.
+  /// By Cholesky's method. Unlike a library's, it knows that no pivot is below the prior's 1, which
+  /// rounding would otherwise lose beside very precise ions.
   void factorise_curves() {
     lower_.resize(order_ * order_);
     for (std::size_t i = 0; i < order_; ++i) {

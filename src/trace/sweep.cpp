@@ -21,6 +21,14 @@ std::size_t cell_count(const Matching& matching, std::size_t points) {
                        std::min(1 + points, per_scan * (matching.longest_gap + 1)));
 }
 
+/// Fetches the memory that is about to be written, which may lie past the end of the array.
+void prefetch_beyond(const TracePoint* next) {
+  constexpr std::uintptr_t bytes_ahead = 128;
+  const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(next) + bytes_ahead;
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  __builtin_prefetch(reinterpret_cast<const void*>(address), 1);
+}
+
 }  // namespace
 
 Sweep::Sweep(const Matching& matching, MzRange usual, std::size_t points)
@@ -204,7 +212,8 @@ void Sweep::link_scan() {
   reach_ = is_usual ? usual_reach_ : places_within(matching_.reach(low), low, high);
   const bool fits_cells = is_usual || cell_bits(reach_) <= cell_bits_;
   for (std::uint32_t p = first; p < end;) {
-    if (fits_cells && (p = link_plainly(p, end)) == end) break;
+    if (fits_cells) p = link_plainly(p, end);
+    if (p == end) break;
     const std::uint32_t begin = p++;
     while (p < end && place_of(points_[p].mz) <= place_of(points_[p - 1].mz) + 2 * reach_) ++p;
     link_rivals(begin, p);
@@ -227,7 +236,7 @@ Linked Sweep::finish(std::size_t least_length) const {
   linked.loose.reserve(loose);
   for (std::size_t p = 1; p <= points; ++p) {
     Track& home = *homes[track_of_[p]];
-    __builtin_prefetch(reinterpret_cast<const char*>(home.data() + home.size()) + 128, 1);
+    prefetch_beyond(home.data() + home.size());
     home.push_back(points_[p]);
   }
   return linked;
