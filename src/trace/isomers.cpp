@@ -181,7 +181,7 @@ ScaleCurve intensity_noise(std::span<const Track> ions) {
   for (const Track& ion : ions) {
     for (; i < ion.size(); i += stride) {
       if (i + 3 >= ion.size() || ion[i + 3].scan != ion[i].scan + 3) continue;
-      const auto y = [&](std::size_t k) { return std::log(ion[i + k].intensity); };
+      const auto y = [&](std::size_t k) { return std::log(double{ion[i + k].intensity}); };
       heights.push_back(std::exp((y(0) + y(1) + y(2) + y(3)) / 4));
       differences.push_back((y(3) - 3 * y(2) + 3 * y(1) - y(0)) / std::sqrt(20.0));
     }

@@ -71,7 +71,7 @@ void lay_out(const Track& ion, const Run& run, const Smoothing& smoothing, IonSi
     if (point.scan > before->scan + 1) {
       if (is_dropout(*before, point, signal.limit, run, smoothing)) {
         const std::size_t steps = point.scan - before->scan;
-        const double rise = point.intensity / before->intensity;
+        const double rise = double{point.intensity} / before->intensity;
         const double factor = steps == 2 ? std::sqrt(rise) : std::pow(rise, 1.0 / steps);
         double value = before->intensity;
         for (std::size_t k = 1; k < steps; ++k) add(before->scan + k, value *= factor);

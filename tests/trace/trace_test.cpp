@@ -242,6 +242,16 @@ TEST(Isomers, HaveTheApexWidthAndAreaOfTheirGaussians) {
   EXPECT_EQ(traced.ions[0].elution.apex, peaks[0].apex);
 }
 
+TEST(Isomers, BridgeADropoutBetweenAnyTwoHeights) {
+  std::vector<Scan> scans = plain_scans({{400, [](int s) { return s == 10 ? 0 : 1; }}}, 20);
+  for (std::size_t s = 0; s < scans.size(); ++s) {
+    for (double& height : scans[s].points.intensity) height = s == 11 ? 1e25 : 1e-25;
+  }
+  const Traced traced = trace(run_of(scans));
+  ASSERT_EQ(traced.ions.size(), 1);
+  EXPECT_NEAR(traced.ions[0].elution.area / (1e25 * scan_minutes), 1, 1e-6);
+}
+
 TEST(Isomers, AreNotMadeOfBackgroundItsSuppressionOrSpikes) {
   const auto suppressed = [](int s) {
     return 100 * (1 - 0.9 * bell(s, 100, 20) - 0.9 * bell(s, 220, 20));
