@@ -280,6 +280,17 @@ class Parser {
   std::size_t repeated_starts_ = 0;  // which Expat is yet to report, and the handler has had
 };
 
+/// `next_chunk` gives bytes that are good until it is called again, and none at the end.
+void parse_chunks(const std::string& name, const std::function<std::string_view()>& next_chunk,
+                  XmlHandler& handler, std::string_view bulk_element) {
+  Parser parser(name, handler, bulk_element);
+  for (std::string_view chunk = next_chunk(); !chunk.empty(); chunk = next_chunk()) {
+    parser.add(chunk);
+    if (handler.is_done()) return;
+  }
+  parser.feed("", true);
+}
+
 }  // namespace
 
 std::string_view XmlAttributes::operator[](std::string_view name) const {
@@ -294,34 +305,32 @@ std::optional<double> XmlAttributes::number(std::string_view name) const {
 
 void parse_xml(const std::string& name, const ReadBytes& read, XmlHandler& handler,
                std::string_view bulk_element) {
-  Parser parser(name, handler, bulk_element);
   std::vector<char> buffer(chunk_bytes);
-  while (const std::size_t count = read(buffer.data(), buffer.size())) {
-    parser.add({buffer.data(), count});
-    if (handler.is_done()) return;
-  }
-  parser.feed("", true);
+  const auto next_chunk = [&] {
+    return std::string_view(buffer.data(), read(buffer.data(), buffer.size()));
+  };
+  parse_chunks(name, next_chunk, handler, bulk_element);
 }
 
 void parse_xml(const Input& input, const Progress& progress, XmlHandler& handler,
                std::string_view bulk_element) {
   ByteStream bytes(input);
-  Parser parser(input.name, handler, bulk_element);
   std::string chunk;
-  std::string next;
-  do {
+  std::string ahead;
+  const auto read_ahead = [&] {
+    ahead.resize(chunk_bytes);
+    ahead.resize(bytes.read(ahead.data(), ahead.size()));
+  };
+  // Reading, and above all unpacking, takes about as long as parsing.
+  std::optional<SideTask> reading(read_ahead);
+  const auto next_chunk = [&] {
+    reading->wait();
     progress("Reading", bytes.fraction_read());
-    // Reading, and above all unpacking, takes about as long as parsing.
-    SideTask reading([&] {
-      next.resize(chunk_bytes);
-      next.resize(bytes.read(next.data(), next.size()));
-    });
-    parser.add(chunk);
-    if (handler.is_done()) return;
-    reading.wait();
-    chunk.swap(next);
-  } while (!chunk.empty());
-  parser.feed("", true);
+    chunk.swap(ahead);
+    if (!chunk.empty()) reading.emplace(read_ahead);
+    return std::string_view(chunk);
+  };
+  parse_chunks(input.name, next_chunk, handler, bulk_element);
 }
 
 }  // namespace penning
