@@ -8,6 +8,7 @@
 #include "base/parallel.h"
 #include "replicates/crowds.h"
 #include "stats/robust.h"
+#include "stats/search.h"
 
 namespace penning::replicates {
 namespace {
@@ -342,13 +343,7 @@ void match(Grouping& groups, std::span<const std::size_t> order, const MatchRule
                   std::span(first).subspan(starts[c], size));
     }
   });
-  starts.resize(first.size());
-  std::size_t count = 0;
-  for (std::uint32_t i = 0; i < first.size(); ++i) {
-    starts[count] = i;
-    count += first[i];
-  }
-  starts.resize(count);
+  starts = indices_where(first.size(), [&](std::size_t i) { return first[i] != 0; });
 }
 
 }  // namespace penning::replicates

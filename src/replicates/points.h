@@ -8,6 +8,8 @@
 #include <span>
 #include <vector>
 
+#include "stats/search.h"
+
 namespace penning::replicates {
 
 struct Point {
@@ -40,14 +42,7 @@ struct Grouping {
 };
 
 inline std::vector<std::uint32_t> groups_of_at_least(const Grouping& groups, std::size_t points) {
-  std::vector<std::uint32_t> chosen(groups.size());
-  std::size_t count = 0;
-  for (std::uint32_t g = 0; g < chosen.size(); ++g) {
-    chosen[count] = g;  // written in any case, which is faster than a branch that chance decides
-    count += groups[g].size() >= points;
-  }
-  chosen.resize(count);
-  return chosen;
+  return indices_where(groups.size(), [&](std::size_t g) { return groups[g].size() >= points; });
 }
 
 /// The group of each place in `members`. Loops over these have no ends that chance decides.

@@ -1,8 +1,10 @@
-// Binary search for where it is done millions of times.
+// Searches for where they are done millions of times.
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
+#include <vector>
 
 namespace penning {
 
@@ -15,6 +17,19 @@ std::size_t count_below(const Sorted& sorted, Value value, Key key = {}) {
     first += size / 2 * (std::invoke(key, sorted[first + size / 2]) < value);
   }
   return first + (std::invoke(key, sorted[first]) < value);
+}
+
+/// The indices below `count` that pass the test, in rising order.
+template <class Test>
+std::vector<std::uint32_t> indices_where(std::size_t count, const Test& test) {
+  std::vector<std::uint32_t> indices(count);
+  std::size_t found = 0;
+  for (std::uint32_t i = 0; i < count; ++i) {
+    indices[found] = i;  // written in any case, which is faster than a branch that chance decides
+    found += test(i) ? 1 : 0;
+  }
+  indices.resize(found);
+  return indices;
 }
 
 }  // namespace penning

@@ -165,17 +165,7 @@ class Vicinity {
     }
   }
 
-  /// The points that may be near. Writing every one is faster than a branch that chance decides.
-  std::vector<std::uint32_t> sift(std::span<const TracePoint> points) const {
-    std::vector<std::uint32_t> near(points.size());
-    std::size_t count = 0;
-    for (std::uint32_t i = 0; i < points.size(); ++i) {
-      near[count] = i;
-      count += is_near_[cell(place_of(points[i].mz))];
-    }
-    near.resize(count);
-    return near;
-  }
+  bool may_hold(double mz) const { return is_near_[cell(place_of(mz))] != 0; }
 
  private:
   std::size_t cell(std::uint64_t place) const {
@@ -235,7 +225,8 @@ void adopt_strays(Ions& joined, std::span<const TracePoint> loose, const Matchin
   const double widest = matching.tolerance ? 1 : hole_widening;
   const Vicinity vicinity(mz, widest * matching.tolerance.value_or(
                                            match_deviations * matching.errors.widest(mz.front())));
-  const std::vector<std::uint32_t> sifted = vicinity.sift(loose);
+  const std::vector<std::uint32_t> sifted =
+      indices_where(loose.size(), [&](std::size_t i) { return vicinity.may_hold(loose[i].mz); });
   std::vector<std::size_t> nearest_ions(sifted.size());
   std::ranges::transform(sifted, nearest_ions.begin(),
                          [&](std::uint32_t i) { return nearest(mz, loose[i].mz); });
