@@ -166,7 +166,7 @@ Drift recalibrate(const Run& run, std::vector<Track>& tracks, const Drift& earli
   // Where ions wander each in its own way, a shift that suits the tall ones can blur the rest.
   if (std::reduce(gains.begin(), gains.end()) > 0) return drift;
   drift = no_drift(run, law);
-  parallel_for(tracks.size(), move, 16);
+  parallel_for(tracks.size(), [&](std::size_t i) { apply_drift(run, drift, tracks[i]); }, 16);
   return drift;
 }
 
