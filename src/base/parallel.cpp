@@ -2,10 +2,12 @@
 
 #include <tbb/global_control.h>
 #include <tbb/parallel_for.h>
+#include <tbb/parallel_pipeline.h>
 #include <tbb/task_group.h>
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <exception>
 #include <memory>
 #include <span>
@@ -68,6 +70,39 @@ void side_by_side(const std::function<void()>& here, const std::function<void()>
   failures[0] = failure_of(here);
   group.wait();
   rethrow_first(failures);
+}
+
+void parallel_stages(std::size_t slots, const Stages& stages) {
+  std::vector<std::exception_ptr> failures(slots);
+  std::exception_ptr first_failure;
+  std::atomic<bool> is_over = false;
+  std::size_t started = 0;
+  const auto start = [&](tbb::flow_control& flow) {
+    const std::size_t slot = started++ % slots;
+    if (is_over) {
+      flow.stop();
+      return slot;
+    }
+    bool has_more = false;
+    failures[slot] = failure_of([&] { has_more = stages.start(slot); });
+    if (!has_more) is_over = true;
+    return slot;
+  };
+  const auto work = [&](std::size_t slot) {
+    if (!failures[slot]) failures[slot] = failure_of([&] { stages.work(slot); });
+    return slot;
+  };
+  const auto finish = [&](std::size_t slot) {
+    if (!first_failure) first_failure = failures[slot];
+    if (!first_failure) first_failure = failure_of([&] { stages.finish(slot); });
+    if (first_failure) is_over = true;
+  };
+  constexpr auto in_order = tbb::filter_mode::serial_in_order;
+  tbb::parallel_pipeline(
+      slots, tbb::make_filter<void, std::size_t>(in_order, start) &
+                 tbb::make_filter<std::size_t, std::size_t>(tbb::filter_mode::parallel, work) &
+                 tbb::make_filter<std::size_t, void>(in_order, finish));
+  if (first_failure) std::rethrow_exception(first_failure);
 }
 
 }  // namespace penning

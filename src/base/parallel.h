@@ -29,4 +29,15 @@ void parallel_for(std::size_t count, const Body& body, std::size_t block_size = 
 /// the one rethrown if both throw.
 void side_by_side(const std::function<void()>& here, const std::function<void()>& beside);
 
+/// What happens to each item of a stream. Each call gets the item's slot, which a later item reuses.
+struct Stages {
+  std::function<bool(std::size_t slot)> start;  // one at a time; false for the last item
+  std::function<void(std::size_t slot)> work;   // several at once
+  std::function<void(std::size_t slot)> finish;  // one at a time, in the order of their starts
+};
+
+/// Any thread may take any stage, but an item mostly stays on one, and so in that core's cache.
+/// The earliest item's exception is rethrown, and no later item is finished.
+void parallel_stages(std::size_t slots, const Stages& stages);
+
 }  // namespace penning

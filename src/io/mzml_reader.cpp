@@ -87,9 +87,9 @@ bool describe_array(const Param& param, EncodedColumn& array) {
   return true;
 }
 
-class MzmlHandler : public XmlHandler {
+class MzmlHandler : public ScanHandler {
  public:
-  MzmlHandler(const Input& input, ScanDecoder& decoder) : input_(input), decoder_(decoder) {}
+  explicit MzmlHandler(const Input& input) : input_(input) {}
 
   void start(std::string_view element, const XmlAttributes& attributes) override {
     if (element == "cvParam") {
@@ -185,7 +185,7 @@ class MzmlHandler : public XmlHandler {
     Scan& scan = spectrum_->scan;
     if (window_.low && window_.high > window_.low) scan.window = {*window_.low, *window_.high};
     read_filter(filter_, scan);
-    if (!is_light_) decoder_.add(std::move(*spectrum_));
+    if (!is_light_) finished.push_back(std::move(*spectrum_));
     spectrum_.reset();
   }
 
@@ -267,7 +267,6 @@ class MzmlHandler : public XmlHandler {
   };
 
   const Input& input_;
-  ScanDecoder& decoder_;
   std::map<std::string, std::vector<KeptParam>, std::less<>> groups_;
   std::map<std::string, Instrument, std::less<>> instruments_;
   std::string default_instrument_;
@@ -290,10 +289,8 @@ class MzmlHandler : public XmlHandler {
 }  // namespace
 
 void read_mzml(const Input& input, const Progress& progress, const ScanSink& sink) {
-  ScanDecoder decoder(sink);
-  MzmlHandler handler(input, decoder);
-  parse_xml(input, progress, handler, "binary");
-  decoder.flush();
+  MzmlHandler handler(input);
+  decode_scans(input, handler, "binary", progress, sink);
 }
 
 }  // namespace penning

@@ -34,9 +34,9 @@ std::optional<bool> says_profile(const XmlAttributes& attributes) {
   return centroided == "0" || centroided == "false";
 }
 
-class MzxmlHandler : public XmlHandler {
+class MzxmlHandler : public ScanHandler {
  public:
-  MzxmlHandler(const Input& input, ScanDecoder& decoder) : input_(input), decoder_(decoder) {}
+  explicit MzxmlHandler(const Input& input) : input_(input) {}
 
   void start(std::string_view element, const XmlAttributes& attributes) override {
     if (element == "scan") {
@@ -113,12 +113,11 @@ class MzxmlHandler : public XmlHandler {
 
   void pass_on() {
     in_peaks_ = false;
-    if (scan_) decoder_.add(std::move(*scan_));
+    if (scan_) finished.push_back(std::move(*scan_));
     scan_.reset();
   }
 
   const Input& input_;
-  ScanDecoder& decoder_;
   std::map<std::string, std::optional<Analyzer>, std::less<>> analyzers_;  // by instrument
   std::string instrument_id_;
   std::optional<bool> file_says_profile_;
@@ -129,10 +128,8 @@ class MzxmlHandler : public XmlHandler {
 }  // namespace
 
 void read_mzxml(const Input& input, const Progress& progress, const ScanSink& sink) {
-  ScanDecoder decoder(sink);
-  MzxmlHandler handler(input, decoder);
-  parse_xml(input, progress, handler, "peaks");
-  decoder.flush();
+  MzxmlHandler handler(input);
+  decode_scans(input, handler, "peaks", progress, sink);
 }
 
 }  // namespace penning

@@ -43,6 +43,14 @@ bool starts_name(std::string_view text) {
   return !text.empty() && letters[static_cast<unsigned char>(text.front())];
 }
 
+/// Tells most tags apart.
+std::size_t glance(std::string_view tag) {
+  constexpr std::size_t accession_end = 40;  // of a cvParam
+  const auto at = [&](std::size_t i) { return static_cast<unsigned char>(tag[i]); };
+  const std::size_t last = std::min(accession_end, tag.size() - 1);
+  return 17 * tag.size() + 5 * at(last - 1) + 3 * at(last) + at(tag.size() / 2);
+}
+
 }  // namespace
 
 bool PlainTag::read(std::string_view text) {
@@ -66,6 +74,20 @@ bool PlainTag::read(std::string_view text) {
   if (!take(text, '>')) return false;
   size = whole - text.size();
   return true;
+}
+
+const PlainTag* PlainTags::read(std::string_view text) {
+  constexpr std::size_t longest = 1000;
+  if (!text.starts_with('<')) return nullptr;
+  // Expat gets the rare tag that is longer, or has a > in a value.
+  text = text.substr(0, text.substr(0, longest).find('>') + 1);
+  if (text.empty()) return nullptr;
+  Known& known = known_[glance(text) % places];
+  if (known.text == text) return &known.tag;
+  known.text = text;
+  if (known.tag.read(known.text)) return &known.tag;
+  known.text.clear();
+  return nullptr;
 }
 
 }  // namespace penning

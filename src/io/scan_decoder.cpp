@@ -3,6 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <atomic>
+#include <thread>
+#include <utility>
 
 #include "base/error.h"
 #include "base/parallel.h"
@@ -26,7 +29,7 @@ void split_pairs(const std::vector<double>& pairs, PeakList& points) {
   }
 }
 
-void decode_points(EncodedScan& encoded, std::size_t base64_bytes) {
+void decode_points(EncodedScan& encoded) {
   PeakList& points = encoded.scan.points;
   std::size_t decoded_bytes = 0;
   for (const EncodedColumn& column : encoded.columns) {
@@ -34,7 +37,7 @@ void decode_points(EncodedScan& encoded, std::size_t base64_bytes) {
         decode(column, encoded.declared_points * (column.is_pairs ? 2 : 1), encoded.place);
     // One column may be all zeros, but m/z values hardly shrink.
     decoded_bytes += values.size() * sizeof(double);
-    if (decoded_bytes > limits::megabyte / 16 + limits::expansion * base64_bytes) {
+    if (decoded_bytes > limits::megabyte / 16 + limits::expansion * encoded.base64_bytes()) {
       refuse_expansion(encoded.place);
     }
     if (column.is_pairs) {
@@ -43,6 +46,7 @@ void decode_points(EncodedScan& encoded, std::size_t base64_bytes) {
       points.*column.values = std::move(values);
     }
   }
+  encoded.columns.clear();
   if (points.intensity.size() != points.size() || points.size() < encoded.declared_points) {
     throw InputError(encoded.place,
                      fmt::format("it declares {}, but has {} m/z values and {} intensities.",
@@ -77,38 +81,37 @@ void EncodedScan::declare_points(std::optional<double> count) {
   declared_points = std::max(count.value_or(0), 0.0);
 }
 
-ScanDecoder::ScanDecoder(const ScanSink& sink) : sink_(sink), threads_(thread_count()) {}
-
-ScanDecoder::Waiting::Waiting(EncodedScan scan)
-    : encoded(std::move(scan)),
-      decoding([this] { decode_points(encoded, encoded.base64_bytes_); }) {}
-
-void ScanDecoder::add(EncodedScan scan) {
-  waiting_bytes_ += scan.base64_bytes_;
-  waiting_.emplace_back(std::move(scan));
-  while (is_full()) pass_on_oldest();
-}
-
-bool ScanDecoder::is_full() const {
-  constexpr std::size_t most_scans = 64;
-  constexpr std::size_t most_bytes = 16 * limits::megabyte;
-  // Enough to keep a thread busy. Much more would only leave the processor's cache.
-  constexpr std::size_t bytes_per_thread = limits::megabyte / 4;
-  return waiting_.size() > most_scans || waiting_bytes_ > most_bytes ||
-         (waiting_.size() > threads_ && waiting_bytes_ > threads_ * bytes_per_thread);
-}
-
-void ScanDecoder::flush() {
-  while (!waiting_.empty()) pass_on_oldest();
-}
-
-void ScanDecoder::pass_on_oldest() {
-  Waiting& oldest = waiting_.front();
-  oldest.decoding.wait();
-  oldest.encoded.columns.clear();
-  sink_(std::move(oldest.encoded.scan));
-  waiting_bytes_ -= oldest.encoded.base64_bytes_;
-  waiting_.pop_front();
+void decode_scans(const Input& input, ScanHandler& handler, std::string_view bulk_element,
+                  const Progress& progress, const ScanSink& sink) {
+  constexpr std::size_t most_batches = 16;  // parsing keeps no more threads busy
+  constexpr std::size_t most_waiting_bytes = 16 * limits::megabyte;
+  ByteStream bytes(input);
+  const auto read = [&, caller = std::this_thread::get_id()](char* buffer, std::size_t size) {
+    if (std::this_thread::get_id() == caller) progress("Reading", bytes.fraction_read());
+    return bytes.read(buffer, size);
+  };
+  XmlReader reader(input.name, read, handler, bulk_element);
+  std::vector<std::vector<EncodedScan>> batches(std::min(2 * thread_count(), most_batches));
+  std::atomic<std::size_t> waiting_bytes = 0;
+  const auto parse = [&](std::size_t slot) {
+    if (waiting_bytes > most_waiting_bytes) return true;  // with an empty batch
+    bool has_more = true;
+    while (has_more && handler.finished.empty()) has_more = reader.read_chunk();
+    batches[slot].swap(handler.finished);
+    for (const EncodedScan& encoded : batches[slot]) waiting_bytes += encoded.base64_bytes();
+    return has_more;
+  };
+  const auto decode_batch = [&](std::size_t slot) {
+    for (EncodedScan& encoded : batches[slot]) decode_points(encoded);
+  };
+  const auto pass_on = [&](std::size_t slot) {
+    for (EncodedScan& encoded : batches[slot]) {
+      sink(std::move(encoded.scan));
+      waiting_bytes -= encoded.base64_bytes();
+    }
+    batches[slot].clear();
+  };
+  parallel_stages(batches.size(), {parse, decode_batch, pass_on});
 }
 
 }  // namespace penning

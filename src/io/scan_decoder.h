@@ -2,13 +2,15 @@
 #pragma once
 
 #include <cstddef>
-#include <deque>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
-#include "base/side_task.h"
+#include "base/progress.h"
 #include "io/binary_array.h"
+#include "io/input.h"
+#include "io/xml.h"
 #include "spectrum/scan.h"
 
 namespace penning {
@@ -28,32 +30,20 @@ struct EncodedScan {
   /// Adds to the last column. Throws InputError past the limit.
   void append_base64(std::string_view text);
   void declare_points(std::optional<double> count);
+  std::size_t base64_bytes() const { return base64_bytes_; }
 
  private:
   std::size_t base64_bytes_ = 0;
-  friend class ScanDecoder;
 };
 
-class ScanDecoder {
+/// Finds the spectra of one XML format.
+class ScanHandler : public XmlHandler {
  public:
-  explicit ScanDecoder(const ScanSink& sink);
-
-  void add(EncodedScan scan);
-  void flush();
-
- private:
-  struct Waiting {
-    explicit Waiting(EncodedScan scan);
-    EncodedScan encoded;
-    SideTask decoding;
-  };
-  bool is_full() const;
-  void pass_on_oldest();
-
-  const ScanSink& sink_;
-  std::size_t threads_;
-  std::deque<Waiting> waiting_;
-  std::size_t waiting_bytes_ = 0;
+  std::vector<EncodedScan> finished;  // since they were last taken away
 };
+
+/// `bulk_element` holds the base64.
+void decode_scans(const Input& input, ScanHandler& handler, std::string_view bulk_element,
+                  const Progress& progress, const ScanSink& sink);
 
 }  // namespace penning

@@ -11,10 +11,10 @@
 #include <exception>
 #include <memory>
 #include <new>
+#include <utility>
 #include <vector>
 
 #include "base/error.h"
-#include "base/side_task.h"
 #include "base/text.h"
 #include "io/byte_stream.h"
 #include "io/limits.h"
@@ -24,7 +24,7 @@ namespace penning {
 namespace {
 
 constexpr std::size_t npos = std::string_view::npos;
-constexpr std::size_t chunk_bytes = std::size_t{1} << 17U;
+constexpr std::size_t chunk_bytes = std::size_t{1} << 18U;
 
 std::string_view local_name(std::string_view name) {
   return name.substr(name.find(':') + 1);
@@ -72,10 +72,12 @@ int XMLCALL describe_encoding(void* /*data*/, const XML_Char* name, XML_Encoding
   return XML_STATUS_OK;
 }
 
-class Parser {
+}  // namespace
+
+class XmlReader::Parser {
  public:
-  Parser(const std::string& name, XmlHandler& handler, std::string_view bulk_element)
-      : name_(name),
+  Parser(std::string name, XmlHandler& handler, std::string_view bulk_element)
+      : name_(std::move(name)),
         handler_(handler),
         bulk_element_(bulk_element),
         bulk_tag_("<" + std::string(bulk_element)),
@@ -140,23 +142,24 @@ class Parser {
   }
 
   std::size_t pass_tag(std::string_view chunk) {
-    if (!tag_.read(chunk)) return 0;
-    if (tag_.opens) {
-      start(tag_.name, tag_.attributes);
-      unseen_.emplace_back(tag_.name);
+    const PlainTag* tag = tags_.read(chunk);
+    if (tag == nullptr) return 0;
+    if (tag->opens) {
+      start(tag->name, tag->attributes);
+      unseen_.emplace_back(tag->name);
     }
-    if (!tag_.closes) return tag_.size;
+    if (!tag->closes) return tag->size;
     if (unseen_.empty()) {
       // Expat opened this element, so it must close it. After the root's end, no tag is right.
       const std::size_t depth = depth_;
-      feed(chunk.substr(0, tag_.size), false);
+      feed(chunk.substr(0, tag->size), false);
       if (depth_ > 0 && depth_ < depth) bypass_start_ = fed_;
-      return tag_.size;
+      return tag->size;
     }
-    if (unseen_.back() != tag_.name) return 0;
+    if (unseen_.back() != tag->name) return 0;
     unseen_.pop_back();
-    end(tag_.name);
-    return tag_.size;
+    end(tag->name);
+    return tag->size;
   }
 
   /// Tells Expat of the elements that were opened without it.
@@ -260,7 +263,7 @@ class Parser {
     refuse_declaration(data);
   }
 
-  const std::string& name_;
+  std::string name_;
   XmlHandler& handler_;
   std::string_view bulk_element_;
   std::string bulk_tag_;
@@ -275,62 +278,50 @@ class Parser {
   std::size_t bypassed_lines_ = 0;
   bool saw_bulk_tag_ = false;  // as ASCII, so the file is not UTF-16
   bool is_in_bulk_ = false;
-  PlainTag tag_;
+  PlainTags tags_;
   std::vector<std::string> unseen_;  // the open elements of which Expat knows nothing
   std::size_t repeated_starts_ = 0;  // which Expat is yet to report, and the handler has had
 };
-
-/// `next_chunk` gives bytes that are good until it is called again, and none at the end.
-void parse_chunks(const std::string& name, const std::function<std::string_view()>& next_chunk,
-                  XmlHandler& handler, std::string_view bulk_element) {
-  Parser parser(name, handler, bulk_element);
-  for (std::string_view chunk = next_chunk(); !chunk.empty(); chunk = next_chunk()) {
-    parser.add(chunk);
-    if (handler.is_done()) return;
-  }
-  parser.feed("", true);
-}
-
-}  // namespace
-
-std::string_view XmlAttributes::operator[](std::string_view name) const {
-  const auto found = std::ranges::find(all_, name, &XmlAttribute::name);
-  return found == all_.end() ? std::string_view() : found->value;
-}
 
 std::optional<double> XmlAttributes::number(std::string_view name) const {
   const auto value = parse_number((*this)[name]);
   return value && std::isfinite(*value) ? value : std::nullopt;
 }
 
-void parse_xml(const std::string& name, const ReadBytes& read, XmlHandler& handler,
-               std::string_view bulk_element) {
-  std::vector<char> buffer(chunk_bytes);
-  const auto next_chunk = [&] {
-    return std::string_view(buffer.data(), read(buffer.data(), buffer.size()));
-  };
-  parse_chunks(name, next_chunk, handler, bulk_element);
+XmlReader::XmlReader(std::string name, ReadBytes read, XmlHandler& handler,
+                     std::string_view bulk_element)
+    : read_(std::move(read)),
+      handler_(handler),
+      parser_(std::make_unique<Parser>(std::move(name), handler, bulk_element)) {}
+
+XmlReader::~XmlReader() = default;
+
+bool XmlReader::read_chunk() {
+  // The last call's buffer may lie in another core's cache, which makes it slow to write.
+  const auto buffer = std::make_unique_for_overwrite<char[]>(chunk_bytes);
+  const std::size_t size = read_(buffer.get(), chunk_bytes);
+  if (size == 0) {
+    parser_->feed("", true);
+    return false;
+  }
+  parser_->add({buffer.get(), size});
+  return !handler_.is_done();
 }
 
-void parse_xml(const Input& input, const Progress& progress, XmlHandler& handler,
+void parse_xml(const std::string& name, const ReadBytes& read, XmlHandler& handler,
                std::string_view bulk_element) {
+  XmlReader reader(name, read, handler, bulk_element);
+  while (reader.read_chunk()) {
+  }
+}
+
+void parse_xml(const Input& input, const Progress& progress, XmlHandler& handler) {
   ByteStream bytes(input);
-  std::string chunk;
-  std::string ahead;
-  const auto read_ahead = [&] {
-    ahead.resize(chunk_bytes);
-    ahead.resize(bytes.read(ahead.data(), ahead.size()));
-  };
-  // Reading, and above all unpacking, takes about as long as parsing.
-  std::optional<SideTask> reading(read_ahead);
-  const auto next_chunk = [&] {
-    reading->wait();
+  const auto read = [&](char* buffer, std::size_t size) {
     progress("Reading", bytes.fraction_read());
-    chunk.swap(ahead);
-    if (!chunk.empty()) reading.emplace(read_ahead);
-    return std::string_view(chunk);
+    return bytes.read(buffer, size);
   };
-  parse_chunks(input.name, next_chunk, handler, bulk_element);
+  parse_xml(input.name, read, handler);
 }
 
 }  // namespace penning

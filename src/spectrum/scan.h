@@ -24,7 +24,8 @@ struct Scan {
   std::optional<MzRange> window;  // as set on the instrument
 };
 
-/// Takes scans one at a time, in file order, so that a run need not fit in memory.
+/// Takes scans one at a time, in file order, so that a run need not fit in memory. The
+/// calls may come from different threads.
 using ScanSink = std::function<void(Scan&&)>;
 
 }  // namespace penning

@@ -12,7 +12,6 @@
 #include "base/avx2.h"
 #include "base/error.h"
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "base/text.h"
 #include "stats/robust.h"
 
@@ -212,32 +211,17 @@ std::span<double> ValueStore::keep(std::span<const double> values) {
   return std::span(block).last(values.size());
 }
 
-void RunBuilder::add(std::span<const Scan> scans) {
-  std::vector<const PeakList*> lists;
-  for (const Scan& scan : scans) {
-    if (scan.ms_level != 1) {
-      ++fragment_scans_;
-      continue;
-    }
-    lists.push_back(&scan.points);
-    scans_.push_back({scan.rt, scan.mobility, scan.points.polarity, scan.points.analyzer});
+void RunBuilder::add(const Scan& scan) {
+  if (scan.ms_level != 1) {
+    ++fragment_scans_;
+    return;
   }
-  const std::span added = std::span(scans_).last(lists.size());
-  // Most of the time goes on getting fresh memory from the system, which two threads can share.
-  side_by_side(
-      [&] {
-        for (std::size_t i = 0; i < lists.size(); ++i)
-          added[i].points.mz = mz_store_.keep(lists[i]->mz);
-      },
-      [&] {
-        for (std::size_t i = 0; i < lists.size(); ++i)
-          added[i].points.intensity = intensity_store_.keep(lists[i]->intensity);
-      });
-  for (Added& scan : added) {
-    const std::optional<double> current = with_avx2([&] { return sum_if_clean(scan.points); });
-    scan.points.ion_current = current.value_or(0);
-    scan.is_clean = current.has_value();
-  }
+  const PeakList& list = scan.points;
+  RunScan points{.mz = store_.keep(list.mz), .intensity = store_.keep(list.intensity)};
+  const std::optional<double> current = with_avx2([&] { return sum_if_clean(points); });
+  points.ion_current = current.value_or(0);
+  scans_.push_back(
+      {scan.rt, scan.mobility, list.polarity, list.analyzer, points, current.has_value()});
 }
 
 Run RunBuilder::finish(const RunOptions& options) && {
@@ -262,7 +246,7 @@ Run RunBuilder::finish(const RunOptions& options) && {
   std::size_t places = 0;
   for (auto begin = placed.begin(); begin != placed.end(); ++places) {
     const auto end = std::ranges::upper_bound(begin, placed.end(), begin->time, {}, &RunScan::time);
-    RunScan scan = sum_scans({begin, end}, mz_store_);
+    RunScan scan = sum_scans({begin, end}, store_);
     begin = end;
     if (scan.time < options.from || scan.time > options.to) {
       reject_below(std::numeric_limits<double>::infinity(), Rejection::outside_range, scan, run);
@@ -278,8 +262,7 @@ Run RunBuilder::finish(const RunOptions& options) && {
         "A run is mzML, mzXML, or a table with columns of m/z, intensity and retention time.");
   }
   check_run(run, placed, options);
-  run.stores.push_back(std::move(mz_store_));
-  run.stores.push_back(std::move(intensity_store_));
+  run.stores.push_back(std::move(store_));
   return run;
 }
 

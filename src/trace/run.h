@@ -83,15 +83,13 @@ class RunBuilder {
     bool is_clean;  // else they are yet to be sorted, sifted and summed
   };
 
-  void add(const Scan& scan) { add({&scan, 1}); }
-  void add(std::span<const Scan> scans);
+  void add(const Scan& scan);
   /// Scans at one place on the axis are summed. Throws InputError, with no place in its message,
   /// if what remains is not a run.
   Run finish(const RunOptions& options = {}) &&;
 
  private:
-  ValueStore mz_store_;
-  ValueStore intensity_store_;
+  ValueStore store_;
   std::vector<Added> scans_;
   std::size_t fragment_scans_ = 0;
 };

@@ -1,9 +1,7 @@
 // `penning trace`: a run to one peak list, each peak with its chromatogram.
-#include <optional>
 #include <utility>
 #include <vector>
 
-#include "base/side_task.h"
 #include "pipeline/load.h"
 #include "pipeline/signal/signal_input.h"
 #include "pipeline/step.h"
@@ -13,31 +11,11 @@
 namespace penning {
 namespace {
 
-/// Each batch of scans is stored while the next is read.
-RunBuilder gather_scans(const Input& input, const Request& request, Result& notes,
-                        const Progress& progress) {
-  constexpr std::size_t batch_points = 20'000;
-  RunBuilder builder;
-  std::vector<Scan> batch;
-  std::size_t points = 0;
-  std::optional<SideTask> storing;
-  load_scans(input, request, notes, progress, [&](Scan&& scan) {
-    points += 1 + scan.points.size();
-    batch.push_back(std::move(scan));
-    if (points < batch_points) return;
-    points = 0;
-    if (storing) storing->wait();
-    storing.emplace([&builder, full = std::exchange(batch, {})] { builder.add(full); });
-  });
-  if (storing) storing->wait();
-  builder.add(batch);
-  return builder;
-}
-
 Product run(const Request& request, const Progress& progress) {
   const Input& input = request.inputs.front();
   Result result;
-  RunBuilder scans = gather_scans(input, request, result, progress);
+  RunBuilder scans;
+  load_scans(input, request, result, progress, [&](Scan&& scan) { scans.add(scan); });
   const PeakList peaks = trace_input(std::move(scans), input.name, request, result, progress,
                                      {request.number("tolerance"), request.wants_table_only});
   result.tables.insert(result.tables.begin(), to_table(peaks));
