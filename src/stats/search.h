@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <span>
 #include <vector>
 
 namespace penning {
@@ -17,6 +18,22 @@ std::size_t count_below(const Sorted& sorted, Value value, Key key = {}) {
     first += size / 2 * (std::invoke(key, sorted[first + size / 2]) < value);
   }
   return first + (std::invoke(key, sorted[first]) < value);
+}
+
+/// `count_below` for each value. The searches go in step, so that none waits for its last look.
+inline std::vector<std::uint32_t> counts_below(std::span<const double> sorted,
+                                               std::span<const double> values) {
+  std::vector<std::uint32_t> counts(values.size());
+  const auto narrow = [&](std::uint32_t look, std::uint32_t step) {
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      counts[i] += step * static_cast<std::uint32_t>(sorted[counts[i] + look] < values[i]);
+    }
+  };
+  for (auto size = static_cast<std::uint32_t>(sorted.size()); size > 1; size -= size / 2) {
+    narrow(size / 2, size / 2);
+  }
+  if (!sorted.empty()) narrow(0, 1);
+  return counts;
 }
 
 /// The indices below `count` that pass the test, in rising order.

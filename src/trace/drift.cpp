@@ -28,6 +28,7 @@ constexpr std::size_t first_time_curve = first_current_curve + current_intervals
 DriftModel make_model(const Run& run, const Drift& earlier) {
   constexpr std::size_t scans_per_interval = 60;
   constexpr std::size_t most_time_intervals = 16;
+  static_assert(first_time_curve + most_time_intervals + 3 <= DriftModel::most_curves);
   const std::size_t scans = run.scans.size();
   const auto [lowest, highest] =
       std::ranges::minmax(run.scans | std::views::transform(&RunScan::ion_current));
@@ -39,11 +40,14 @@ DriftModel make_model(const Run& run, const Drift& earlier) {
                    std::vector<DriftModel::Terms>(scans)};
   for (std::size_t scan = 0; scan < scans; ++scan) {
     const double current = run.scans[scan].ion_current / highest;
-    auto* term = model.scans[scan].data();
-    *term++ = {0, current};
-    term =
-        std::ranges::copy(by_root_current.terms(std::sqrt(current), first_current_curve), term).out;
-    std::ranges::copy(by_time.terms(scan, first_time_curve), term);
+    std::array<LeastSquares::Term, DriftModel::Terms::size> terms = {{{0, current}}};
+    const auto by_current = by_root_current.terms(std::sqrt(current), first_current_curve);
+    std::ranges::copy(by_time.terms(scan, first_time_curve),
+                      std::ranges::copy(by_current, terms.begin() + 1).out);
+    for (std::size_t k = 0; k < terms.size(); ++k) {
+      model.scans[scan].curves[k] = terms[k].unknown;
+      model.scans[scan].factors[k] = terms[k].factor;
+    }
   }
   return model;
 }

@@ -1,8 +1,11 @@
 // Subtracting each ion's weighted mean removes its m/z from the problem. What remains has a few
 // unknowns for each scan and is never formed as a matrix: conjugate gradients need only products.
-// They settle in a few steps, because each step solves for the curves exactly.
+// They settle in a few steps, because each step solves exactly for the curves, and for the ions
+// that only two neighbouring scans have.
 #include "trace/drift_solver.h"
 
+#include <Eigen/Core>
+#include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
 #include <cstring>
@@ -15,13 +18,14 @@ namespace penning {
 namespace {
 
 using Block = DriftEquations::Block;
+using Terms = DriftModel::Terms;
 using Vector = std::vector<Shapes>;
 using Equations = std::span<const DriftEquations* const>;
 constexpr std::size_t shapes = 3;
 
 template <std::size_t size>
 void add(std::array<double, size>& sum, double factor, const std::array<double, size> values) {
-#pragma GCC unroll 6
+#pragma GCC unroll 9
   for (std::size_t k = 0; k < size; ++k) sum[k] += factor * values[k];
 }
 
@@ -65,7 +69,8 @@ Vector pass_to_unknowns(const DriftModel& model, std::span<const Vector> parts) 
     Shapes sum{};
     for (const Vector& part : parts) add(sum, 1, part[scan]);
     unknowns[model.curves + scan] = sum;
-    for (const auto& term : model.scans[scan]) add(unknowns[term.unknown], term.factor, sum);
+    const auto& [curves, factors] = model.scans[scan];
+    for (std::size_t k = 0; k < Terms::size; ++k) add(unknowns[curves[k]], factors[k], sum);
   }
   return sums;
 }
@@ -76,7 +81,7 @@ class Problem {
   Problem(const DriftModel& model, Equations equations, std::span<const Shapes> priors)
       : model_(model), equations_(equations), priors_(priors), order_(shapes * model.curves) {
     factorise_curves();
-    invert_scans();
+    factorise_scans();
   }
 
   Vector in_ppm(Vector values) const {
@@ -111,13 +116,18 @@ class Problem {
     return values;
   }
 
-  /// Solves for the curves, and for each scan, as if the rest were known.
+  /// Solves for the curves, and for the chain of scans, as if the other were known.
   Vector precondition(const Vector& right) const {
     Vector values = solve_curves(right);
-    for (std::size_t scan = 0; scan < inverses_.size(); ++scan) {
-      const auto [a, b, c] = inverses_[scan];
-      const Shapes& r = right[model_.curves + scan];
-      values[model_.curves + scan] = {a * r[0] + b * r[1], b * r[0] + c * r[1], 0};
+    const auto own = std::span(values).subspan(model_.curves);
+    Eigen::Vector2d carried = Eigen::Vector2d::Zero();
+    for (std::size_t scan = 0; scan < chain_.size(); ++scan) {
+      carried = Eigen::Vector2d(right[model_.curves + scan].data()) - chain_[scan].lower * carried;
+      Eigen::Vector2d::Map(own[scan].data()) = chain_[scan].inverse * carried;
+    }
+    carried.setZero();
+    for (std::size_t scan = chain_.size(); scan-- > 0;) {
+      carried = chain_[scan].lower.transpose() * (Eigen::Vector2d::Map(own[scan].data()) -= carried);
     }
     return values;
   }
@@ -151,25 +161,47 @@ class Problem {
     }
   }
 
-  void invert_scans() {
+  /// The block tridiagonal matrix as L D L', for the two shapes that a scan has of its own.
+  void factorise_scans() {
+    const auto in_priors = [&](const Block& block, std::size_t row, std::size_t column) {
+      const Shapes& a = priors_[model_.curves + row];
+      const Shapes& b = priors_[model_.curves + column];
+      Eigen::Matrix2d matrix;
+      for (const int i : {0, 1}) {
+        for (const int j : {0, 1}) matrix(i, j) = a[i] * entry(block, i, j) * b[j];
+      }
+      return matrix;
+    };
+    chain_.reserve(model_.scans.size());
     for (std::size_t scan = 0; scan < model_.scans.size(); ++scan) {
-      Block block{};
-      for (const DriftEquations* part : equations_) add(block, 1, part->of_scan(scan));
-      const Shapes& prior = priors_[model_.curves + scan];
-      const double a = 1 + entry(block, 0, 0) * prior[0] * prior[0];
-      const double b = entry(block, 0, 1) * prior[0] * prior[1];
-      const double c = 1 + entry(block, 1, 1) * prior[1] * prior[1];
-      const double determinant = a * c - b * b;
-      inverses_.push_back({c / determinant, -b / determinant, a / determinant});
+      Block own{};
+      Block step{};
+      for (const DriftEquations* part : equations_) {
+        add(own, 1, part->of_scan(scan));
+        add(step, 1, part->of_step(scan));
+      }
+      Eigen::Matrix2d pivot = Eigen::Matrix2d::Identity() + in_priors(own, scan, scan);
+      Eigen::Matrix2d lower = Eigen::Matrix2d::Zero();
+      if (step[0] != 0) {
+        const Eigen::Matrix2d below = in_priors(step, scan, scan - 1);
+        lower = below * chain_.back().inverse;
+        pivot -= lower * below.transpose();
+      }
+      chain_.push_back({lower, pivot.inverse()});
     }
   }
+
+  struct Link {
+    Eigen::Matrix2d lower;    // L, beside the diagonal
+    Eigen::Matrix2d inverse;  // of D
+  };
 
   const DriftModel& model_;
   Equations equations_;
   std::span<const Shapes> priors_;
   std::size_t order_;  // of the curves' matrix
   std::vector<double> lower_;
-  std::vector<std::array<double, 3>> inverses_;  // of each scan's symmetric 2 by 2 block
+  std::vector<Link> chain_;
 };
 
 }  // namespace
@@ -178,7 +210,8 @@ Vector DriftModel::sizes(std::span<const Shapes> values) const {
   Vector sums(scans.size());
   for (std::size_t scan = 0; scan < scans.size(); ++scan) {
     Shapes sum = values[curves + scan];
-    for (const auto& term : scans[scan]) add(sum, term.factor, values[term.unknown]);
+    const Terms& terms = scans[scan];
+    for (std::size_t k = 0; k < Terms::size; ++k) add(sum, terms.factors[k], values[terms.curves[k]]);
     sums[scan] = sum;
   }
   return sums;
@@ -189,61 +222,72 @@ DriftEquations::DriftEquations(const DriftModel& model, const Sightings& sightin
       right_(model.scans.size()),
       moments_(model.scans.size()),
       scan_blocks_(model.scans.size()),
+      step_blocks_(model.scans.size()),
       curve_blocks_(curves_ * curves_) {
-  for (const Sightings::Ion& ion : sightings.ions) {
-    if (ion.in_first_half != first_half) continue;
-    const double x = ion.mz / model.reference_mz - 1;
-    const auto seen = std::span(sightings.all).subspan(ion.begin, ion.end - ion.begin);
-    double weight = 0;
-    for (const auto& sighting : seen) weight += sighting.weight;
-    if (weight > 0) ions_.push_back({{1 + model.growth * x, x, x * x}, weight, seen});
-  }
+  ions_.reserve(sightings.ions.size() / 2);
   with_avx2([&] {
-    add_scan_blocks();
-    add_curve_blocks(model);
+    for (const auto& [mz, begin, end, in_first_half] : sightings.ions) {
+      if (in_first_half != first_half) continue;
+      add_ion(model, mz, std::span(sightings.all).subspan(begin, end - begin));
+    }
+    for (std::size_t scan = 0; scan < moments_.size(); ++scan) {
+      add_square(model.scans[scan].curves, model.scans[scan].factors, moments_[scan]);
+    }
   });
 }
 
-void DriftEquations::add_scan_blocks() {
-  for (const Ion& ion : ions_) {
-    const double per_weight = 1 / ion.weight;
-    double mean = 0;
-    for (const auto& [scan, ppm, weight] : ion.seen) mean += per_weight * weight * ppm;
-    const Block block = products(ion.shapes);
-    for (const auto& [scan, ppm, weight] : ion.seen) {
-      add(right_[scan], weight * (ppm - mean), ion.shapes);
-      add(moments_[scan], weight, block);
-      add(scan_blocks_[scan], weight * (1 - weight * per_weight), block);
-    }
+void DriftEquations::add_ion(const DriftModel& model, double mz,
+                             std::span<const Sightings::Sighting> seen) {
+  double total = 0;
+  double moment = 0;
+  std::array<double, DriftModel::most_curves> sums{};
+  for (auto sighting = seen.begin(); sighting != seen.end();) {
+    // Neighbouring scans mostly have the same curves, so their sums can stay in registers.
+    const auto& curves = model.scans[sighting->scan].curves;
+    std::array<double, Terms::size> factors{};
+    do {
+      total += sighting->weight;
+      moment += double{sighting->weight} * sighting->ppm;
+      add(factors, sighting->weight, model.scans[sighting->scan].factors);
+    } while (++sighting != seen.end() &&
+             std::memcmp(&model.scans[sighting->scan].curves, &curves, sizeof curves) == 0);
+    for (std::size_t k = 0; k < Terms::size; ++k) sums[curves[k]] += factors[k];
   }
+  if (!(total > 0)) return;
+
+  const double x = mz / model.reference_mz - 1;
+  const Shapes shape = {1 + model.growth * x, x, x * x};
+  ions_.push_back({shape, total, seen});
+  const Block block = products(shape);
+  const double per_total = 1 / total;
+  for (const auto& [scan, ppm, weight] : seen) {
+    add(right_[scan], weight * (ppm - moment * per_total), shape);
+    add(moments_[scan], weight, block);
+    add(scan_blocks_[scan], weight * (1 - weight * per_total), block);
+  }
+  if (seen.size() == 2 && seen[1].scan == seen[0].scan + 1) {
+    add(step_blocks_[seen[1].scan], -per_total * seen[0].weight * seen[1].weight, block);
+  }
+
+  std::array<std::uint8_t, DriftModel::most_curves> curves{};
+  std::size_t count = 0;
+  for (std::size_t curve = 0; curve < curves_; ++curve) {
+    curves[count] = curve;
+    sums[count] = sums[curve];
+    count += sums[curve] != 0 ? 1 : 0;
+  }
+  Block less{};
+  add(less, -per_total, block);
+  add_square(std::span(curves).first(count), sums, less);
 }
 
-void DriftEquations::add_curve_blocks(const DriftModel& model) {
-  const auto add_square = [this](std::span<const LeastSquares::Term> terms, const Block& block) {
-    for (std::size_t a = 0; a < terms.size(); ++a) {
-      Block* row = &curve_blocks_[terms[a].unknown * curves_];
-      for (const auto& term : terms.first(a + 1)) {
-        add(row[term.unknown], terms[a].factor * term.factor, block);
-      }
-    }
-  };
-  for (std::size_t scan = 0; scan < moments_.size(); ++scan) {
-    add_square(model.scans[scan], moments_[scan]);
-  }
-  std::vector<double> sums(curves_);
-  std::vector<LeastSquares::Term> terms;
-  for (const Ion& ion : ions_) {
-    for (const auto& [scan, ppm, weight] : ion.seen) {
-      for (const auto& term : model.scans[scan]) sums[term.unknown] += weight * term.factor;
-    }
-    terms.clear();
-    for (std::size_t curve = 0; curve < curves_; ++curve) {
-      if (sums[curve] != 0) terms.emplace_back() = {curve, sums[curve]};
-      sums[curve] = 0;
-    }
-    Block block{};
-    add(block, -1 / ion.weight, products(ion.shapes));
-    add_square(terms, block);
+void DriftEquations::add_square(std::span<const std::uint8_t> curves,
+                                std::span<const double> factors, const Block& block) {
+  for (std::size_t a = 0; a < curves.size(); ++a) {
+    Block* row = &curve_blocks_[curves[a] * curves_];
+    Block scaled{};
+    add(scaled, factors[a], block);
+    for (std::size_t b = 0; b <= a; ++b) add(row[curves[b]], factors[b], scaled);
   }
 }
 

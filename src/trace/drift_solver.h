@@ -3,10 +3,10 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <vector>
 
-#include "stats/least_squares.h"
 #include "trace/drift.h"
 
 namespace penning {
@@ -18,12 +18,18 @@ using Shapes = std::array<double, 4>;
 /// Each shape's size in a scan is a sum of curves through the run, and a part of the scan's own.
 /// So the unknowns are one `Shapes` for each curve, and then one for each scan.
 struct DriftModel {
-  using Terms = std::array<LeastSquares::Term, 9>;
+  static constexpr std::size_t most_curves = 32;
+  /// The curves that are not zero in a scan, in rising order, and their values there.
+  struct Terms {
+    static constexpr std::size_t size = 9;
+    std::array<std::uint8_t, size> curves;
+    std::array<double, size> factors;
+  };
 
   double reference_mz;
   double growth;
   std::size_t curves;
-  std::vector<Terms> scans;  // the curves that are not zero there
+  std::vector<Terms> scans;
 
   std::size_t unknowns() const { return curves + scans.size(); }
   /// For each scan.
@@ -47,6 +53,8 @@ class DriftEquations {
   const Block& of_curves(std::size_t a, std::size_t b) const {
     return curve_blocks_[a * curves_ + b];
   }
+  /// Of a scan and the one before it, but only what the ions give that no other scan has.
+  const Block& of_step(std::size_t scan) const { return step_blocks_[scan]; }
   /// 1 / the variance of an unknown, were the others known.
   double information(std::size_t unknown, std::size_t shape) const;
 
@@ -56,14 +64,16 @@ class DriftEquations {
     double weight;
     std::span<const Sightings::Sighting> seen;
   };
-  void add_scan_blocks();
-  void add_curve_blocks(const DriftModel& model);
+  void add_ion(const DriftModel& model, double mz, std::span<const Sightings::Sighting> seen);
+  void add_square(std::span<const std::uint8_t> curves, std::span<const double> factors,
+                  const Block& block);
 
   std::size_t curves_;
   std::vector<Ion> ions_;
   std::vector<Shapes> right_;
   std::vector<Block> moments_;  // of each scan, were the ions' m/z known
   std::vector<Block> scan_blocks_;
+  std::vector<Block> step_blocks_;
   std::vector<Block> curve_blocks_;
 };
 

@@ -1,5 +1,6 @@
 #include "trace/error_model.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -17,12 +18,33 @@ double median_scale(std::vector<double> residuals) {
   return std::max(1.4826 * median(std::move(residuals)), least_scale);
 }
 
+/// Residuals of about one size.
+struct Lot {
+  double count = 0;
+  double squares = 0;
+};
+
+/// Those within `window` of zero.
+std::vector<Lot> lots_by_size(std::span<const double> residuals, double window) {
+  constexpr std::size_t sizes = 100;
+  std::vector<Lot> lots(sizes + 1);
+  const double per_size = sizes / window;
+  for (const double residual : residuals) {
+    if (!(std::abs(residual) <= window)) continue;
+    Lot& lot = lots[static_cast<int>(std::abs(residual) * per_size)];
+    lot = {lot.count + 1, lot.squares + residual * residual};
+  }
+  std::erase_if(lots, [](const Lot& lot) { return lot.count == 0; });
+  return lots;
+}
+
 /// Fits a Gaussian on a level background, starting from a neighbouring bin's width.
 double core_scale(std::span<const double> residuals, double start) {
   constexpr int rounds = 12;
   constexpr double settled = 0.002;
   constexpr double least_share = 0.25;  // below which the bin is noise, and tells nothing
   const double window = 10 * start;
+  const std::vector<Lot> lots = lots_by_size(residuals, window);
   double scale = start;
   double share = 0.7;
   for (int round = 0; round < rounds; ++round) {
@@ -31,13 +53,12 @@ double core_scale(std::span<const double> residuals, double start) {
     double count = 0;
     double inliers = 0;
     double squares = 0;
-    for (const double residual : residuals) {
-      if (std::abs(residual) > window) continue;
-      const double bell = std::exp(-0.5 * residual * residual / (scale * scale));
+    for (const Lot& lot : lots) {
+      const double bell = std::exp(-0.5 * lot.squares / (lot.count * scale * scale));
       const double weight = bell / (bell + odds);
-      count += 1;
-      inliers += weight;
-      squares += weight * residual * residual;
+      count += lot.count;
+      inliers += weight * lot.count;
+      squares += weight * lot.squares;
     }
     if (inliers < fewest_residuals) return start;
     const double before = scale;
@@ -61,8 +82,8 @@ ScaleCurve::ScaleCurve(std::span<const double> keys, std::span<const double> res
   for (std::size_t bin = bins; bin-- > 0;) {
     const std::size_t begin = bin * order.size() / bins;
     const std::size_t end = (bin + 1) * order.size() / bins;
-    std::vector<double> values;
-    for (std::size_t i = begin; i < end; ++i) values.push_back(residuals[order[i]]);
+    std::vector<double> values(end - begin);
+    for (std::size_t i = begin; i < end; ++i) values[i - begin] = residuals[order[i]];
     centres[bin] = std::log(keys[order[(begin + end) / 2]]);
     scales[bin] = core_scale(values, bin + 1 == bins ? median_scale(values) : scales[bin + 1]);
   }

@@ -10,6 +10,7 @@
 #include "base/parallel.h"
 #include "base/random.h"
 #include "stats/robust.h"
+#include "stats/search.h"
 
 namespace penning {
 namespace {
@@ -48,22 +49,35 @@ std::vector<Pair> mutual_pairs(std::span<const double> before, std::span<const d
   return pairs;
 }
 
-/// Lowers each of `heights` to that of the tallest company which its point has in `other`, or to 0.
-/// Noise can be taller than the ions, but it does not recur.
-void limit_to_company(std::span<const double> mz, const RunScan& other, std::span<double> heights) {
-  for (std::size_t i = 0, low = 0; i < mz.size(); ++i) {
-    if (heights[i] == 0) continue;
-    const double reach = 1e-6 * widest_step_ppm * mz[i];
-    while (low < other.mz.size() && other.mz[low] < mz[i] - reach) ++low;
-    double company = 0;
-    // In a crowd the first few are company enough.
-    constexpr std::size_t most_tried = 32;
-    const std::size_t end = std::min(other.mz.size(), low + most_tried);
-    for (std::size_t k = low; k < end && other.mz[k] <= mz[i] + reach; ++k) {
-      company = std::max(company, other.intensity[k]);
-    }
-    heights[i] = std::min(heights[i], company);
+/// For each point of two scans, the height of its tallest company in the other, or 0.
+struct Company {
+  std::vector<double> of_before;
+  std::vector<double> of_after;
+};
+
+Company find_company(const RunScan& before, const RunScan& after) {
+  constexpr double reach = 1e-6 * widest_step_ppm;
+  constexpr std::size_t most_tried = 32;  // in a crowd the first few are company enough
+  Company company{std::vector<double>(before.mz.size()), std::vector<double>(after.mz.size())};
+  std::vector<double> least(after.mz.size());
+  std::ranges::transform(after.mz, least.begin(), [](double mz) { return mz * (1 - reach); });
+  const std::vector<std::uint32_t> firsts = counts_below(before.mz, least);
+  const auto is_near = [&](std::size_t k, std::size_t i) {
+    return k < before.mz.size() && before.mz[k] <= after.mz[i] * (1 + reach);
+  };
+  const auto has_company = [&](std::size_t i) { return is_near(firsts[i], i); };
+  for (const std::size_t i : indices_where(firsts.size(), has_company)) {
+    std::size_t k = firsts[i];
+    do {
+      company.of_before[k] = std::max(company.of_before[k], after.intensity[i]);
+      company.of_after[i] = std::max(company.of_after[i], before.intensity[k]);
+    } while (is_near(++k, i) && k < firsts[i] + most_tried);
   }
+  return company;
+}
+
+void limit_to(std::span<const double> limits, std::span<double> heights) {
+  for (std::size_t i = 0; i < limits.size(); ++i) heights[i] = std::min(heights[i], limits[i]);
 }
 
 /// Of the `count` tallest points that have any height, and any as tall as the last of them.
@@ -224,14 +238,22 @@ Sightings pair_tall_points(const Run& run) {
   constexpr std::size_t tall_points = 48;
   const auto filled = filled_scans(run);
   std::vector<std::vector<double>> tall(filled.size());
-  const auto choose = [&](std::size_t i) {
-    const RunScan& scan = run.scans[filled[i]];
-    std::vector<double> heights(scan.intensity.begin(), scan.intensity.end());
-    if (i > 0) limit_to_company(scan.mz, run.scans[filled[i - 1]], heights);
-    if (i + 1 < filled.size()) limit_to_company(scan.mz, run.scans[filled[i + 1]], heights);
-    tall[i] = tallest_mz(scan.mz, heights, tall_points);
+  const auto company_before = [&](std::size_t i) {
+    if (i == 0 || i == filled.size()) return Company();
+    return find_company(run.scans[filled[i - 1]], run.scans[filled[i]]);
   };
-  parallel_for(filled.size(), choose, 64);
+  parallel_blocks(filled.size(), 64, [&](std::size_t begin, std::size_t end) {
+    Company company = company_before(begin);
+    for (std::size_t i = begin; i < end; ++i) {
+      const RunScan& scan = run.scans[filled[i]];
+      // Noise can be taller than the ions, but it does not recur.
+      std::vector<double> heights(scan.intensity.begin(), scan.intensity.end());
+      limit_to(company.of_after, heights);
+      company = company_before(i + 1);
+      limit_to(company.of_before, heights);
+      tall[i] = tallest_mz(scan.mz, heights, tall_points);
+    }
+  });
   std::vector<std::vector<Step>> steps(filled.size());
   const auto pair = [&](std::size_t i) {
     if (i > 0) steps[i] = steps_between(tall[i - 1], tall[i]);
