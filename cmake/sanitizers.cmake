@@ -37,6 +37,8 @@ foreach(test IN LISTS tests)
   target_precompile_headers(${test} REUSE_FROM test_headers)
 endforeach()
 
+set_property(SOURCE src/base/process_tuning.cpp DIRECTORY src/base
+             PROPERTY COMPILE_DEFINITIONS PENNING_SANITIZED)
 if(PENNING_SANITIZE STREQUAL threads)
   target_include_directories(penning_base BEFORE PRIVATE tests/sanitize/plain-threads)
 else()

@@ -1,21 +1,12 @@
 #include "base/memory.h"
 
 #ifdef __linux__
-#include <malloc.h>
 #include <sys/mman.h>
 #endif
 
 #include <memory>
 
 namespace penning {
-
-void keep_freed_memory() {
-#ifdef M_TOP_PAD
-  constexpr int megabyte = 1 << 20;
-  mallopt(M_TOP_PAD, 16 * megabyte);
-  mallopt(M_MMAP_THRESHOLD, 4 * megabyte);
-#endif
-}
 
 void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE

@@ -8,10 +8,6 @@ namespace penning {
 
 inline constexpr std::size_t huge_page_bytes = std::size_t{1} << 21U;
 
-/// Has the allocator keep some freed memory for reuse, which the system would otherwise take back
-/// and clear again. It holds for the whole process, so a library must not call it.
-void keep_freed_memory();
-
 /// Asks the system to give this memory, which is still untouched, in large pages. A small page
 /// costs more to fetch than to fill, and long strides through small pages miss their table's cache.
 void prefer_huge_pages(void* memory, std::size_t bytes);

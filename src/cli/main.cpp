@@ -6,7 +6,6 @@
 #include <new>
 
 #include "base/error.h"
-#include "base/memory.h"
 #include "cli/commands.h"
 #include "cli/help.h"
 #include "cli/run_command.h"
@@ -53,7 +52,6 @@ int fail(std::string_view message, int status) {
 
 int run_program(int count, char** words) {
   try {
-    keep_freed_memory();
     handle_signals();
     return dispatch({words + std::min(count, 1), words + count});
   } catch (const UsageError& error) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "base/process_tuning.h"
 #include "base/error.h"
 #include "base/parallel.h"
 #include "base/text.h"
@@ -35,6 +36,7 @@ Voice take_common_options(const Step& step, Values& values, InputOpener& opener)
     common.values.insert(std::move(given));
   }
   set_thread_count(common.integer("threads").value_or(0));
+  tune_process();
   return {.json = common.flag("json"), .quiet = common.flag("quiet")};
 }
 
