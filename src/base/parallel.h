@@ -29,10 +29,11 @@ void parallel_for(std::size_t count, const Body& body, std::size_t block_size = 
 /// the one rethrown if both throw.
 void side_by_side(const std::function<void()>& here, const std::function<void()>& beside);
 
-/// What happens to each item of a stream. Each call gets the item's slot, which a later item reuses.
+/// What happens to each item of a stream. Each call gets the item's slot, which a later item
+/// reuses.
 struct Stages {
-  std::function<bool(std::size_t slot)> start;  // one at a time; false for the last item
-  std::function<void(std::size_t slot)> work;   // several at once
+  std::function<bool(std::size_t slot)> start;   // one at a time; false for the last item
+  std::function<void(std::size_t slot)> work;    // several at once
   std::function<void(std::size_t slot)> finish;  // one at a time, in the order of their starts
 };
 

@@ -22,7 +22,8 @@ constexpr int megabyte = 1 << 20;
 // take back and clear again.
 constexpr int spare_bytes = 32 * megabyte;
 
-/// Each thread has a heap of its own. Its start stays in small pages, so that a small job stays small.
+/// Each thread has a heap of its own. Its start stays in small pages, so that a small job stays
+/// small.
 void prefer_huge_heap() {
   constexpr int too_large_to_reuse = megabyte / 4;
   constexpr int small_bytes = 3 * megabyte;

@@ -3,7 +3,8 @@
 
 namespace penning {
 
-/// Makes memory cheaper to get, and starts the threads of the parallel loops before they are needed.
+/// Makes memory cheaper to get, and starts the threads of the parallel loops before they are
+/// needed.
 void tune_process();
 
 }  // namespace penning

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <set>
 
-#include "base/process_tuning.h"
 #include "base/error.h"
 #include "base/parallel.h"
+#include "base/process_tuning.h"
 #include "base/text.h"
 #include "cli/commands.h"
 #include "cli/config.h"

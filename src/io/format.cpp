@@ -107,6 +107,7 @@ bool is_markup(std::string_view text) {
 }
 
 bool is_midas(std::string_view start) {
+  if (start.starts_with("<?xml")) return false;
   const std::string text = lower(start);
   return contains(text, "storage type") && (contains(text, "\ndata:") || contains(text, "\rdata:"));
 }

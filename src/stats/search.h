@@ -7,6 +7,8 @@
 #include <span>
 #include <vector>
 
+#include "base/fetch_ahead.h"
+
 namespace penning {
 
 /// `std::ranges::lower_bound` as an index. No branch hangs on a comparison, as none is predictable.
@@ -41,10 +43,10 @@ template <class Test>
 std::vector<std::uint32_t> indices_where(std::size_t count, const Test& test) {
   std::vector<std::uint32_t> indices(count);
   std::size_t found = 0;
-  for (std::uint32_t i = 0; i < count; ++i) {
+  fetch_ahead(count, test, [&](std::size_t i, bool passes) {
     indices[found] = i;  // written in any case, which is faster than a branch that chance decides
-    found += test(i) ? 1 : 0;
-  }
+    found += passes ? 1 : 0;
+  });
   indices.resize(found);
   return indices;
 }

@@ -127,7 +127,8 @@ class Problem {
     }
     carried.setZero();
     for (std::size_t scan = chain_.size(); scan-- > 0;) {
-      carried = chain_[scan].lower.transpose() * (Eigen::Vector2d::Map(own[scan].data()) -= carried);
+      carried =
+          chain_[scan].lower.transpose() * (Eigen::Vector2d::Map(own[scan].data()) -= carried);
     }
     return values;
   }
@@ -211,7 +212,8 @@ Vector DriftModel::sizes(std::span<const Shapes> values) const {
   for (std::size_t scan = 0; scan < scans.size(); ++scan) {
     Shapes sum = values[curves + scan];
     const Terms& terms = scans[scan];
-    for (std::size_t k = 0; k < Terms::size; ++k) add(sum, terms.factors[k], values[terms.curves[k]]);
+    for (std::size_t k = 0; k < Terms::size; ++k)
+      add(sum, terms.factors[k], values[terms.curves[k]]);
     sums[scan] = sum;
   }
   return sums;

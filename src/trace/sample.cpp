@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/avx2.h"
+#include "base/fetch_ahead.h"
 #include "base/parallel.h"
 
 namespace penning {
@@ -19,12 +20,12 @@ void choose_points(std::span<const double> mz, double share, std::vector<std::ui
     chosen[i] = static_cast<std::int32_t>(mz[i]) * golden_ratio < limit ? 1 : 0;
   }
   std::size_t count = 0;
-#pragma GCC unroll 4
-  for (std::uint32_t i = 0; i < mz.size(); ++i) {
-    const std::uint32_t is_chosen = chosen[i];
-    chosen[count] = i;
-    count += is_chosen;
-  }
+  fetch_ahead<8>(
+      mz.size(), [&](std::size_t i) { return chosen[i]; },
+      [&](std::size_t i, std::uint32_t is_chosen) {
+        chosen[count] = i;
+        count += is_chosen;
+      });
   chosen.resize(count);
 }
 

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "base/avx2.h"
+#include "base/fetch_ahead.h"
 #include "stats/robust.h"
 
 namespace penning {
@@ -40,10 +41,12 @@ double detection_limit(const Track& ion, std::vector<double>& weak) {
   }
   weak.resize(std::max(weak.size(), ion.size()));
   std::size_t count = 0;
-  for (const TracePoint& point : ion) {
-    weak[count] = point.intensity;
-    count += point.intensity <= ends ? 1 : 0;
-  }
+  fetch_ahead<8>(
+      ion.size(), [&](std::size_t i) { return ion[i].intensity; },
+      [&](std::size_t /*i*/, float intensity) {
+        weak[count] = intensity;
+        count += intensity <= ends ? 1 : 0;
+      });
   return quantile({weak.begin(), weak.begin() + count}, count > 1 ? position / (count - 1) : 0);
 }
 

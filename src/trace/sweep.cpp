@@ -6,6 +6,7 @@
 #include <tuple>
 #include <utility>
 
+#include "base/fetch_ahead.h"
 #include "trace/mz_place.h"
 
 namespace penning {
@@ -13,20 +14,14 @@ namespace {
 
 constexpr std::uint32_t none = 0;
 
-/// So many that few hold two open tracks.
+/// So many that few hold two open tracks, and more still while they fit in the processor's cache.
 std::size_t cell_count(const Matching& matching, std::size_t points) {
   constexpr std::size_t cells_per_track = 32;
+  constexpr std::size_t cheap_cells = 8192;
   const std::size_t per_scan = 1 + points / matching.run.scans.size();
-  return std::bit_ceil(cells_per_track *
-                       std::min(1 + points, per_scan * (matching.longest_gap + 1)));
-}
-
-/// Fetches the memory that is about to be written, which may lie past the end of the array.
-void prefetch_beyond(const TracePoint* next) {
-  constexpr std::uintptr_t bytes_ahead = 128;
-  const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(next) + bytes_ahead;
-  // NOLINTNEXTLINE(performance-no-int-to-ptr)
-  __builtin_prefetch(reinterpret_cast<const void*>(address), 1);
+  const std::size_t cells =
+      cells_per_track * std::min(1 + points, per_scan * (matching.longest_gap + 1));
+  return std::bit_ceil(std::clamp(cheap_cells, cells, 4 * cells));
 }
 
 }  // namespace
@@ -174,8 +169,17 @@ std::span<TracePoint> Sweep::next_scan(std::size_t points) {
   return {points_.get() + first_points_[step_], points};
 }
 
+/// Of two tracks, the one that is near the point, if just one is and both are open.
+inline std::uint32_t Sweep::only_near(std::uint32_t a, std::uint32_t b,
+                                      const TracePoint& point) const {
+  const bool is_a = is_near(ends_[a].mz, ends_[a].variance, point);
+  const bool is_b = is_near(ends_[b].mz, ends_[b].variance, point);
+  if (is_a == is_b || !is_open(ends_[a]) || !is_open(ends_[b])) return none;
+  return is_a ? a : b;
+}
+
 /// Settles points from `p` on while there is nothing to weigh, as there nearly never is: no rival,
-/// no lone point within reach, and one track at most. Returns the first that is left.
+/// no lone point within reach, and one track near at most. Returns the first that is left.
 [[gnu::noinline]] std::uint32_t Sweep::link_plainly(std::uint32_t p, std::uint32_t end) {
   const std::uint64_t reach = reach_;
   const std::uint32_t first_recent = first_recent_;
@@ -185,15 +189,21 @@ std::span<TracePoint> Sweep::next_scan(std::size_t points) {
     const Cell& below = cell(place - reach);
     const Cell& above = cell(place + reach);
     if (below.lone_point >= first_recent || above.lone_point >= first_recent) break;
-    const std::uint32_t track = below.track | above.track;
+    std::uint32_t track = below.track | above.track;
     if (track == none) {
       leave_alone(p, *point);
       continue;
     }
-    // The two are the same, or one is none. Asked as a product, this takes one branch.
-    if (std::uint64_t{std::min(below.track, above.track)} * (below.track ^ above.track) != 0) break;
+    // Unless the two are the same, or one is none. Asked as a product, this takes one branch.
+    if (std::uint64_t{std::min(below.track, above.track)} * (below.track ^ above.track) != 0) {
+      if ((ends_[below.track].next | ends_[above.track].next) != none) break;
+      track = only_near(below.track, above.track, *point);
+    } else if (const std::uint32_t second = ends_[track].next; second != none) {
+      if (ends_[second].next != none) break;
+      track = only_near(track, second, *point);
+    }
     const End& found = ends_[track];
-    if (found.next != none || !is_open(found) || !is_free(found) ||
+    if (track == none || !is_open(found) || !is_free(found) ||
         !is_near(found.mz, found.variance, *point))
       break;
     extend(track, p, *point);
@@ -225,20 +235,23 @@ Linked Sweep::finish(std::size_t least_length) const {
   Linked linked;
   const auto is_kept = [&](const End& end) { return end.length >= least_length; };
   linked.tracks.reserve(std::ranges::count_if(ends_, is_kept));
-  std::vector<Track*> homes(ends_.size(), &linked.loose);
+  // Where each track's next point goes. The short ones share the place of the loose points.
+  std::vector<TracePoint*> places(ends_.size());
+  std::vector<TracePoint**> homes(ends_.size(), &places[none]);
   std::size_t loose = points;
   for (std::size_t track = 1; track < ends_.size(); ++track) {
     if (!is_kept(ends_[track])) continue;
-    homes[track] = &linked.tracks.emplace_back();
-    homes[track]->reserve(ends_[track].length);
+    places[track] = linked.tracks.emplace_back(ends_[track].length).data();
+    homes[track] = &places[track];
     loose -= ends_[track].length;
   }
-  linked.loose.reserve(loose);
-  for (std::size_t p = 1; p <= points; ++p) {
-    Track& home = *homes[track_of_[p]];
-    prefetch_beyond(home.data() + home.size());
-    home.push_back(points_[p]);
-  }
+  linked.loose.resize(loose);
+  places[none] = linked.loose.data();
+  const std::uint32_t* const tracks = track_of_.data() + 1;
+  const TracePoint* const from = points_.get() + 1;
+  fetch_ahead<8>(
+      points, [&](std::size_t i) { return homes[tracks[i]]; },
+      [&](std::size_t i, TracePoint** home) { *(*home)++ = from[i]; });
   return linked;
 }
 

@@ -62,6 +62,7 @@ class Sweep {
   void extend(std::uint32_t track, std::uint32_t p, const TracePoint& point);
   void find_links(std::uint32_t p);
   bool are_links_contested() const;
+  std::uint32_t only_near(std::uint32_t a, std::uint32_t b, const TracePoint& point) const;
   std::uint32_t link_plainly(std::uint32_t p, std::uint32_t end);
   void link_rivals(std::uint32_t begin, std::uint32_t end);
 

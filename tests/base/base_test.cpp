@@ -3,6 +3,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <numeric>
 #include <stdexcept>
 
 #include "base/parallel.h"
@@ -62,6 +63,42 @@ TEST(Parallel, FinishesTheWorkBesideAFailure) {
   EXPECT_THROW(side_by_side(fail, work), std::runtime_error);
   EXPECT_EQ(done, std::vector<int>(1000, 1));
   EXPECT_THROW(side_by_side(work, fail), std::runtime_error);
+}
+
+/// The items that get finished, of a stream of 200 in which a stage fails from item 150 on.
+std::vector<int> finished_items(std::string_view failing_stage) {
+  std::array<int, 4> slots{};
+  int started = 0;
+  std::vector<int> finished;
+  const auto may_fail = [&](std::string_view stage, int item) {
+    if (stage == failing_stage && item >= 150) throw std::runtime_error(std::to_string(item));
+  };
+  const auto start = [&](std::size_t slot) {
+    may_fail("start", slots[slot] = started++);
+    return started < 200;
+  };
+  const auto work = [&](std::size_t slot) { may_fail("work", slots[slot]); };
+  const auto finish = [&](std::size_t slot) {
+    may_fail("finish", slots[slot]);
+    finished.push_back(slots[slot]);
+  };
+  try {
+    parallel_stages(slots.size(), {start, work, finish});
+  } catch (const std::runtime_error& error) {
+    finished.push_back(-std::stoi(error.what()));
+  }
+  return finished;
+}
+
+TEST(Parallel, FinishesAStreamInOrderUpToItsFirstFailure) {
+  std::vector<int> expected(200);
+  std::iota(expected.begin(), expected.end(), 0);
+  EXPECT_EQ(finished_items("none"), expected);
+  expected.resize(150);
+  expected.push_back(-150);
+  for (const char* stage : {"start", "work", "finish"}) {
+    EXPECT_EQ(finished_items(stage), expected) << stage;
+  }
 }
 
 TEST(Parallel, RethrowsTheFirstFailure) {
