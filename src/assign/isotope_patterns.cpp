@@ -13,8 +13,9 @@ constexpr std::size_t most_species = 24;
 constexpr std::size_t most_partners = 40;
 constexpr std::size_t most_atoms = 4096;
 
-double log_odds(Element element) {
-  return std::log(element.isotopes()[1].abundance / element.isotopes()[0].abundance);
+float log_odds(Element element) {
+  const auto& isotopes = element.isotopes();
+  return static_cast<float>(std::log(isotopes[1].abundance / isotopes[0].abundance));
 }
 
 }  // namespace
@@ -40,7 +41,12 @@ std::vector<IsotopePatterns::Species> IsotopePatterns::species_of(const Formula&
 }
 
 IsotopePatterns::IsotopePatterns(const Lattice& lattice)
-    : lattice_(lattice), species_(lattice.families().size()), logs_(most_atoms) {
+    : lattice_(lattice),
+      species_(lattice.families().size()),
+      logs_(most_atoms),
+      carbon_odds_(log_odds(elements::carbon())),
+      hydrogen_odds_(log_odds(elements::hydrogen())),
+      deuterium_shift_(elements::hydrogen().isotopes()[1].mass - hydrogen_mass) {
   using namespace elements;
   const auto& ions = lattice.space().ions;
   for (const IonType& ion : ions) {
@@ -71,23 +77,32 @@ Pattern IsotopePatterns::of(Foreign foreign, double carbons) const {
           static_cast<int>(std::min(carbons * charge, 500.0)), 0, charge};
 }
 
+float IsotopePatterns::log_of(int count) const {
+  return logs_[std::min<std::size_t>(count, most_atoms - 1)];
+}
+
+float IsotopePatterns::carbon13_step(int carbons, int heavy) const {
+  return carbon_odds_ + log_of(carbons - heavy + 1) - log_of(heavy);
+}
+
 void IsotopePatterns::list(const Pattern& pattern, double least_log_ratio,
                            std::vector<Partner>& partners) const {
-  static const auto carbon_odds = static_cast<float>(log_odds(elements::carbon()));
-  static const auto hydrogen_odds = static_cast<float>(log_odds(elements::hydrogen()));
-  static const double deuterium_shift = elements::hydrogen().isotopes()[1].mass - hydrogen_mass;
-  const auto log_of = [&](int n) { return logs_[std::min<std::size_t>(n, most_atoms - 1)]; };
   const double per_dalton = 1.0 / pattern.charge;
+
+  // Most peaks are too weak to show most isotopes. Below 90 carbons or so, 13C makes none taller.
+  const float most_gain = carbon13_step(pattern.carbons, 1) < 0 ? 0 : INFINITY;
 
   partners.clear();
   const auto add_with_carbon13 = [&](std::size_t species, double shift, float log_ratio,
                                      bool strong) {
+    if (log_ratio + most_gain < least_log_ratio) return false;
     const std::size_t before = partners.size();
-    for (int k = 0; k <= pattern.carbons && partners.size() < most_partners; ++k) {
-      const float step = k == 0 ? 0 : carbon_odds + log_of(pattern.carbons - k + 1) - log_of(k);
+    for (int k = species == 0 ? 1 : 0; k <= pattern.carbons && partners.size() < most_partners;
+         ++k) {
+      const float step = k == 0 ? 0 : carbon13_step(pattern.carbons, k);
       log_ratio += step;
       if (log_ratio < least_log_ratio && step < 0) break;
-      if (log_ratio < least_log_ratio || (species == 0 && k == 0)) continue;
+      if (log_ratio < least_log_ratio) continue;
       const PartnerKind kind = species == 0 && k == 1 ? PartnerKind::carbon13
                                : strong && k == 0     ? PartnerKind::strong
                                                       : PartnerKind::faint;
@@ -104,7 +119,7 @@ void IsotopePatterns::list(const Pattern& pattern, double least_log_ratio,
     }
   }
   if (pattern.hydrogens > 0) {
-    add_with_carbon13(all.size(), deuterium_shift, hydrogen_odds + log_of(pattern.hydrogens),
+    add_with_carbon13(all.size(), deuterium_shift_, hydrogen_odds_ + log_of(pattern.hydrogens),
                       false);
   }
 }

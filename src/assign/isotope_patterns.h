@@ -62,11 +62,17 @@ class IsotopePatterns {
     int charge;
   };
   static std::vector<Species> species_of(const Formula& heteroatoms);
+  float log_of(int count) const;
+  /// The log ratio of so many 13C to one fewer.
+  float carbon13_step(int carbons, int heavy) const;
 
   const Lattice& lattice_;
   std::vector<IonAtoms> ions_;
   std::vector<std::vector<Species>> species_;  // by family, then those of foreign ions
   std::vector<float> logs_;                    // of whole numbers
+  float carbon_odds_;                          // the log ratio of the second isotope to the first
+  float hydrogen_odds_;
+  double deuterium_shift_;
 };
 
 }  // namespace penning

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 #include <utility>
 
 namespace penning {
@@ -79,14 +80,38 @@ void Neighbours::vote(std::size_t voter_slot) {
   const Site& from = voter.site;
   const double odds_per_prior = voter.odds / (supported_odds_[voter_slot] + isolated);
   const bool sure_alone = odds_per_prior * isolated >= 50;
-  const auto give = [&](int family, int carbons, int dbe, const Move& move, float strength) {
+  struct Ballot {
+    std::int32_t index;  // in the lattice
+    std::int32_t slot;
+    const Move* move;
+    float strength;
+  };
+  // The sites lie far apart in memory, so all are looked up before any is changed.
+  std::array<Ballot, 2 * (moves.size() + class_moves.size())> ballots;
+  std::size_t count = 0;
+  const auto address = [&](int family, int carbons, int dbe, const Move& move, float strength) {
     const std::int32_t index = lattice_.index(family, carbons, dbe);
-    if (index < 0) return;
-    if (slot_[index] < 0) {
-      slot_[index] = static_cast<std::int32_t>(tallies_.size());
+    if (index >= 0) ballots[count++] = {index, slot_[index], &move, strength};
+  };
+  for (const Move& move : moves) {
+    address(from.family, from.carbons + move.carbons, from.dbe + move.dbe, move, 1);
+    address(from.family, from.carbons - move.carbons, from.dbe - move.dbe, move, 1);
+  }
+  const auto& adjacent = lattice_.families()[from.family].adjacent;
+  for (std::size_t k = 0; k < adjacent.size(); ++k) {
+    if (adjacent[k] < 0) continue;
+    // A class with a tenth of the members can follow only a tenth of the way.
+    const double ratio = (family_peaks_[adjacent[k]] + 1) / (family_peaks_[from.family] + 1);
+    address(adjacent[k], from.carbons, from.dbe, class_moves[k / 2],
+            static_cast<float>(std::min(1.0, ratio)));
+  }
+  for (auto [index, found_slot, cast, strength] : std::span(ballots).first(count)) {
+    if (found_slot < 0) {
+      found_slot = slot_[index] = static_cast<std::int32_t>(tallies_.size());
       tallies_.emplace_back();
     }
-    const std::size_t slot = slot_[index];
+    const std::size_t slot = found_slot;
+    const Move& move = *cast;
     const float share = move.weight / total_weight;
     float belief = voter.occupancy;
     if (!sure_alone && slot < nodes_.size() && nodes_[slot].occupancy > least_voter) {
@@ -98,23 +123,11 @@ void Neighbours::vote(std::size_t voter_slot) {
     }
     Tally& tally = tallies_[slot];
     const float support = share * strength * belief;
-    if (!(support > 0)) return;
+    if (!(support > 0)) continue;
     if (tally.support == 0) supported_.push_back(slot);
     tally.support += support;
     tally.level_weight += move.level_weight * belief;
     tally.level_sum += move.level_weight * belief * voter.level;
-  };
-  for (const Move& move : moves) {
-    give(from.family, from.carbons + move.carbons, from.dbe + move.dbe, move, 1);
-    give(from.family, from.carbons - move.carbons, from.dbe - move.dbe, move, 1);
-  }
-  const auto& adjacent = lattice_.families()[from.family].adjacent;
-  for (std::size_t k = 0; k < adjacent.size(); ++k) {
-    if (adjacent[k] < 0) continue;
-    // A class with a tenth of the members can follow only a tenth of the way.
-    const double ratio = (family_peaks_[adjacent[k]] + 1) / (family_peaks_[from.family] + 1);
-    give(adjacent[k], from.carbons, from.dbe, class_moves[k / 2],
-         static_cast<float>(std::min(1.0, ratio)));
   }
 }
 

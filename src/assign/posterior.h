@@ -93,7 +93,7 @@ class Posterior {
 
  private:
   class PeakWeigher;
-  static constexpr std::size_t block_size = 512;
+  static constexpr std::size_t block_size = 256;
   static constexpr std::size_t height_classes = 3;
   static constexpr std::array<double, foreign_kinds> usual_foreign_shares = {0.4, 0.1, 0.04, 0.025};
 

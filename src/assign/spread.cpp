@@ -3,6 +3,8 @@
 #include <numbers>
 #include <numeric>
 
+#include "base/avx2.h"
+
 namespace penning {
 namespace {
 
@@ -10,6 +12,16 @@ namespace {
 constexpr double row_strength = 4;
 constexpr double cell_strength = 25;
 constexpr int em_rounds = 15;
+
+/// In eight sums side by side, which vector instructions can take.
+template <std::size_t size>
+double dot(const std::array<double, size>& a, const std::array<double, size>& b) {
+  std::array<double, 8> sums{};
+  for (std::size_t first = 0; first < size; first += sums.size()) {
+    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += a[first + k] * b[first + k];
+  }
+  return std::reduce(sums.begin(), sums.end());
+}
 
 }  // namespace
 
@@ -46,7 +58,7 @@ Spread::Weights Spread::fit(const Histogram& counts, const Weights& prior, doubl
     }
     for (std::size_t b = 0; b < bins; ++b) ratio[b] = counts[b] / ratio[b];
     for (std::size_t k = 0; k < widths; ++k) {
-      const double gain = std::transform_reduce(ratio.begin(), ratio.end(), share_[k].begin(), 0.0);
+      const double gain = dot(ratio, share_[k]);
       weights[k] = (weights[k] * gain + strength * prior[k]) / total;
     }
   }
@@ -62,6 +74,10 @@ void Spread::tabulate(Cell& cell, const Weights& weights) const {
 }
 
 void Spread::refit() {
+  with_avx2([this] { refit_rows(); });
+}
+
+void Spread::refit_rows() {
   all_counts_ = {};
   for (std::size_t row = 0; row < shape_.rows; ++row) {
     Histogram pooled{};

@@ -53,6 +53,7 @@ class Spread {
     return static_cast<std::size_t>(std::min(position * bins, bins - 1.0F));
   }
   double edge(std::size_t index) const { return shape_.reach * std::pow(1.0 * index / bins, 2); }
+  void refit_rows();
   Weights fit(const Histogram& counts, const Weights& prior, double strength) const;
   void tabulate(Cell& cell, const Weights& weights) const;
 

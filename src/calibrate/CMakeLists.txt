@@ -1,1 +1,1 @@
-penning_layer(calibrate USES spectrum)
+penning_layer(calibrate VECTORISED USES spectrum)

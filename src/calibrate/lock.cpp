@@ -7,6 +7,7 @@
 #include <tuple>
 #include <utility>
 
+#include "base/avx2.h"
 #include "base/parallel.h"
 #include "calibrate/series_drift.h"
 #include "chem/element.h"
@@ -33,6 +34,7 @@ struct Band {
   std::vector<double> score;     // log likelihood ratio of each offset
   std::vector<double> matched;   // how many peaks have their likeliest guess there
   std::vector<double> tempered;  // the score, as of no more than `independent_peaks`
+  std::vector<double> nearby;    // the best of those that a bend can reach, less its price
 };
 
 /// Offsets from -reach to +reach, half a scatter apart.
@@ -66,6 +68,21 @@ void spread_guesses(const GuessedPeak& peak, const Grid& grid, std::vector<doubl
   }
 }
 
+std::vector<double> best_nearby(std::span<const double> scores, const Grid& grid) {
+  const int size = grid.size();
+  const int slack = static_cast<int>(4 * usual_bend_ppm / grid.step()) + 1;
+  std::vector<double> best(size, -1e300);
+  for (int bend = -slack; bend <= slack; ++bend) {
+    const double price = grid.bend_price(bend);
+    const int end = std::min(size, size - bend);
+    for (int k = std::max(0, -bend); k < end; ++k) {
+      const double bent = scores[k + bend] - price;
+      best[k] = bent > best[k] ? bent : best[k];
+    }
+  }
+  return best;
+}
+
 Band score_band(std::span<const GuessedPeak> peaks, const Grid& grid) {
   // Likelihood ratios are multiplied, as far as a double holds them, to save logarithms.
   constexpr std::size_t most_factors = 64;
@@ -82,7 +99,8 @@ Band score_band(std::span<const GuessedPeak> peaks, const Grid& grid) {
           1 / std::ranges::max(peaks[i].guesses, {}, &Guess::weight).weight;
       for (std::size_t k = 0; k < size; ++k) {
         ratio[k] *= 1 - explained_share + density[k] * per_average;
-        band.matched[k] += std::min(1.0, density[k] * per_likeliest);
+        const double share = density[k] * per_likeliest;
+        band.matched[k] += share < 1 ? share : 1;
       }
     }
     if ((i + 1) % most_factors != 0 && i + 1 < peaks.size()) continue;
@@ -90,6 +108,7 @@ Band score_band(std::span<const GuessedPeak> peaks, const Grid& grid) {
   }
   band.tempered = band.score;
   for (double& score : band.tempered) score *= std::min(1.0, independent_peaks / band.peaks);
+  band.nearby = best_nearby(band.tempered, grid);
   return band;
 }
 
@@ -97,31 +116,19 @@ Band score_band(std::span<const GuessedPeak> peaks, const Grid& grid) {
 std::vector<Band> score_bands(std::span<const GuessedPeak> peaks, const Grid& grid) {
   constexpr std::size_t least_per_band = 3;
   const double width = std::max(14.0, (peaks.back().mz - peaks.front().mz) / 40);
-  std::vector<Band> bands;
+  std::vector<std::span<const GuessedPeak>> members;
   for (std::size_t begin = 0, end = 0; begin < peaks.size(); begin = end) {
     while (end < peaks.size() &&
            (peaks[end].mz < peaks[begin].mz + width || end - begin < least_per_band)) {
       ++end;
     }
-    bands.push_back(score_band(peaks.subspan(begin, end - begin), grid));
+    members.push_back(peaks.subspan(begin, end - begin));
   }
+  std::vector<Band> bands(members.size());
+  parallel_for(bands.size(), [&](std::size_t b) {
+    bands[b] = with_avx2([&] { return score_band(members[b], grid); });
+  });
   return bands;
-}
-
-/// For each band and offset, the best score that a bend can reach, less the price of the bend.
-std::vector<std::vector<double>> best_nearby(const std::vector<Band>& bands, const Grid& grid) {
-  const int size = grid.size();
-  const int slack = static_cast<int>(4 * usual_bend_ppm / grid.step()) + 1;
-  std::vector best(bands.size(), std::vector<double>(size, -1e300));
-  for (std::size_t b = 0; b < bands.size(); ++b) {
-    for (int bend = -slack; bend <= slack; ++bend) {
-      const double price = grid.bend_price(bend);
-      for (int k = std::max(0, -bend); k < std::min(size, size - bend); ++k) {
-        best[b][k] = std::max(best[b][k], bands[b].tempered[k + bend] - price);
-      }
-    }
-  }
-  return best;
 }
 
 /// The straight line that the best ridge keeps near. Formulas that differ by a few mDa make rival
@@ -130,7 +137,6 @@ std::vector<int> best_line(const std::vector<Band>& bands, const Grid& grid) {
   constexpr double steepest_ppm_per_mz = 0.04;
   const int size = grid.size();
   const int stride = std::max(1, static_cast<int>(usual_bend_ppm / 2 / grid.step()));
-  const auto near = best_nearby(bands, grid);
 
   const double span = bands.back().mz - bands.front().mz + 1e-9;
   const auto risen = [&](int rise, std::size_t b) {
@@ -142,7 +148,9 @@ std::vector<int> best_line(const std::vector<Band>& bands, const Grid& grid) {
   std::vector<const double*> scores(bands.size());
   for (int rise = -most_strides * stride; rise <= most_strides * stride; rise += stride) {
     const int lowest = std::max(0, -rise);
-    for (std::size_t b = 0; b < bands.size(); ++b) scores[b] = &near[b][lowest + risen(rise, b)];
+    for (std::size_t b = 0; b < bands.size(); ++b) {
+      scores[b] = &bands[b].nearby[lowest + risen(rise, b)];
+    }
     for (int first = lowest; first < std::min(size, size - rise); first += stride) {
       double total = -std::abs(grid.offset(first) + grid.offset(first + rise)) / usual_offset_ppm;
       for (const double* score : scores) total += score[first - lowest];
@@ -251,7 +259,6 @@ double merit(const std::vector<Band>& bands, const std::vector<int>& path, const
 /// The drift, plus the constant that puts it on the best ridge.
 std::vector<int> best_whole_ridge(const std::vector<Band>& bands, const Grid& grid,
                                   const SeriesDrift& drift) {
-  const auto near = best_nearby(bands, grid);
   const double middle = bands[bands.size() / 2].mz;
   std::pair<double, std::vector<int>> best{-1e300, {}};
   std::vector<int> line(bands.size());
@@ -261,7 +268,7 @@ std::vector<int> best_whole_ridge(const std::vector<Band>& bands, const Grid& gr
     for (std::size_t b = 0; b < bands.size(); ++b) {
       const double ppm = 1e6 * (constant + drift.error(bands[b].mz)) / bands[b].mz;
       line[b] = std::clamp(grid.index(ppm), 0, grid.size() - 1);
-      total += near[b][line[b]];
+      total += bands[b].nearby[line[b]];
     }
     total -= price_of_course(bands, line, grid);
     if (total > best.first) best = {total, line};

@@ -38,7 +38,7 @@ class Columns {
     const auto one = [&](std::size_t i) {
       if (rows_[i] != nullptr) values[i] = cell(i, *rows_[i]);
     };
-    parallel_for(rows_.size(), one, 16384);
+    parallel_for(rows_.size(), one, 2048);
     return values;
   }
 
