@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <thread>
 
 #include "base/random.h"
 #include "io/base64.h"
@@ -144,6 +145,39 @@ TEST(Mzml, NamesTheFirstDamagedSpectrumAmongMany) {
   const std::string good = repeated(spectrum(mz_array + intensity_array), 300);
   const std::string bad = spectrum(array(cv(1000514) + cv(1000523), "AAAA!AAA") + intensity_array);
   EXPECT_THAT(error_in(mzml(good + bad + spectrum("") + good)), HasSubstr("it is not base64"));
+  const std::string later = bad + repeated(good, 8) + "<broken";
+  EXPECT_THAT(error_in(mzml(repeated(good, 8) + later)), HasSubstr("it is not base64"));
+}
+
+TEST(Mzml, PassesOnHugeAndTinySpectraInOrderAndReportsFromTheCallingThread) {
+  const Scratch folder;
+  // The largest is more than may wait to be decoded, and the small ones fill several chunks.
+  std::vector<std::size_t> sizes(400, 100);
+  sizes[150] = 800'000;
+  sizes[151] = 30'000;
+  MzmlWriter writer(folder / "a.mzML");
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    Scan scan;
+    scan.points.mz.resize(sizes[i]);
+    std::iota(scan.points.mz.begin(), scan.points.mz.end(), 100);
+    scan.points.intensity.assign(sizes[i], i + 1.0);
+    writer.add(scan);
+  }
+  writer.finish();
+
+  std::size_t reports = 0;
+  const Progress progress([&, caller = std::this_thread::get_id()](std::string_view, double) {
+    EXPECT_EQ(std::this_thread::get_id(), caller);
+    ++reports;
+  });
+  Result notes;
+  std::vector<std::size_t> read;
+  read_scans({.path = folder / "a.mzML"}, {}, notes, progress, [&](Scan&& scan) {
+    read.push_back(scan.points.size());
+    EXPECT_EQ(scan.points.intensity.back(), read.size());
+  });
+  EXPECT_EQ(read, sizes);
+  EXPECT_GT(reports, 0U);
 }
 
 TEST(Xml, IsReadInTheCodePageThatItDeclares) {

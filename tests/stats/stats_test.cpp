@@ -27,6 +27,25 @@ TEST(Search, CountsAsManyBelowAsALookAtEachDoes) {
   }
 }
 
+TEST(Search, TakesManyValuesAtOnceAsItDoesOne) {
+  Random random(2);
+  for (std::size_t size = 0; size < 70; ++size) {
+    std::vector<double> sorted(size);
+    std::vector<double> limits(70 - size);
+    for (double& value : sorted) value = random.integer(0, 40);
+    for (double& limit : limits) limit = random.integer(-1, 41);
+    std::ranges::sort(sorted);
+    std::vector<std::uint32_t> counts;
+    std::vector<std::uint32_t> low_limits;
+    for (std::uint32_t i = 0; i < limits.size(); ++i) {
+      counts.push_back(std::ranges::lower_bound(sorted, limits[i]) - sorted.begin());
+      if (limits[i] < 20) low_limits.push_back(i);
+    }
+    EXPECT_EQ(counts_below(sorted, limits), counts);
+    EXPECT_EQ(indices_where(limits.size(), [&](auto i) { return limits[i] < 20; }), low_limits);
+  }
+}
+
 TEST(Robust, MatchesValuesWorkedByHand) {
   const std::vector<double> values = {7, 1, 3, 100, 4, 9};
   EXPECT_DOUBLE_EQ(median(values), 5.5);
