@@ -182,7 +182,7 @@ Drift fit_drift(const Run& run, const Sightings& sightings, const Drift& earlier
   const std::array<const DriftEquations*, 2> both = {&first->equations, &second->equations};
 
   Drift drift = earlier;
-  std::ranges::transform(model.sizes(solve_drift(model, both, priors_of(model, effects))),
+  std::ranges::transform(scan_sizes(model, solve_drift(model, both, priors_of(model, effects))),
                          drift.scans.begin(), [&](const Shapes& size) {
                            return Drift::Coefficients{size[0], size[1] + model.growth * size[0],
                                                       size[2]};

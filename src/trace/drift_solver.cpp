@@ -1,14 +1,12 @@
-// Subtracting each ion's weighted mean removes its m/z from the problem. What remains has a few
-// unknowns for each scan and is never formed as a matrix: conjugate gradients need only products.
-// They settle in a few steps, because each step solves exactly for the curves, and for the ions
-// that only two neighbouring scans have.
+// The matrix is never formed: conjugate gradients need only its products. They settle in a few
+// steps, because each solves exactly for the curves, and for the ions that only two neighbouring
+// scans have.
 #include "trace/drift_solver.h"
 
 #include <Eigen/Core>
 #include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <numeric>
 
 #include "base/avx2.h"
@@ -17,51 +15,33 @@
 namespace penning {
 namespace {
 
-using Block = DriftEquations::Block;
 using Terms = DriftModel::Terms;
 using Vector = std::vector<Shapes>;
 using Equations = std::span<const DriftEquations* const>;
 constexpr std::size_t shapes = 3;
 
-template <std::size_t size>
-void add(std::array<double, size>& sum, double factor, const std::array<double, size> values) {
-#pragma GCC unroll 9
-  for (std::size_t k = 0; k < size; ++k) sum[k] += factor * values[k];
-}
-
-void add(Shapes& sum, double factor, const Shapes& values) {
-  using Lanes [[gnu::vector_size(sizeof(Shapes))]] = double;
-  Lanes to;
-  Lanes from;
-  std::memcpy(&to, sum.data(), sizeof to);
-  std::memcpy(&from, values.data(), sizeof from);
-  to += factor * from;
-  std::memcpy(sum.data(), &to, sizeof to);
-}
-
-double dot(const Shapes& a, const Shapes& b) {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
 double dot(const Vector& a, const Vector& b) {
   return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0, std::plus(),
-                               [](auto& x, auto& y) { return dot(x, y); });
+                               [](auto& x, auto& y) { return penning::dot(x, y); });
 }
 
 Shapes scaled(const Shapes& a, const Shapes& b) {
   return {a[0] * b[0], a[1] * b[1], a[2] * b[2]};
 }
 
-Block products(const Shapes& s) {
-  return {s[0] * s[0], s[0] * s[1], s[1] * s[1], s[0] * s[2], s[1] * s[2], s[2] * s[2]};
+/// The sizes of the shapes in each scan.
+Vector pass_to_scans(const DriftModel& model, std::span<const Shapes> values) {
+  Vector sums(model.scans.size());
+  for (std::size_t scan = 0; scan < sums.size(); ++scan) {
+    Shapes sum = values[model.curves + scan];
+    const auto& [curves, factors] = model.scans[scan];
+    for (std::size_t k = 0; k < Terms::size; ++k) add(sum, factors[k], values[curves[k]]);
+    sums[scan] = sum;
+  }
+  return sums;
 }
 
-double entry(const Block& block, std::size_t a, std::size_t b) {
-  const auto [low, high] = std::minmax(a, b);
-  return block[high * (high + 1) / 2 + low];
-}
-
-/// The reverse of `DriftModel::sizes`, for the sum of the parts.
+/// The reverse, for the sum of the parts.
 Vector pass_to_unknowns(const DriftModel& model, std::span<const Vector> parts) {
   Vector sums(model.unknowns());
   Shapes* const unknowns = sums.data();
@@ -94,7 +74,7 @@ class Problem {
   }
 
   Vector times(const Vector& values) const {
-    const Vector sizes = with_avx2([&] { return model_.sizes(in_ppm(values)); });
+    const Vector sizes = scan_sizes(model_, in_ppm(values));
     Vector product = gather([&](const DriftEquations& part) { return part.times(sizes); });
     for (std::size_t j = 0; j < values.size(); ++j) add(product[j], 1, values[j]);
     return product;
@@ -138,9 +118,7 @@ class Problem {
   template <class ByScan>
   Vector gather(const ByScan& by_scan) const {
     std::vector<Vector> parts(equations_.size());
-    parallel_for(parts.size(), [&](std::size_t k) {
-      parts[k] = with_avx2([&] { return by_scan(*equations_[k]); });
-    });
+    parallel_for(parts.size(), [&](std::size_t k) { parts[k] = by_scan(*equations_[k]); });
     return with_avx2([&] { return in_ppm(pass_to_unknowns(model_, parts)); });
   }
 
@@ -207,115 +185,8 @@ class Problem {
 
 }  // namespace
 
-Vector DriftModel::sizes(std::span<const Shapes> values) const {
-  Vector sums(scans.size());
-  for (std::size_t scan = 0; scan < scans.size(); ++scan) {
-    Shapes sum = values[curves + scan];
-    const Terms& terms = scans[scan];
-    for (std::size_t k = 0; k < Terms::size; ++k)
-      add(sum, terms.factors[k], values[terms.curves[k]]);
-    sums[scan] = sum;
-  }
-  return sums;
-}
-
-DriftEquations::DriftEquations(const DriftModel& model, const Sightings& sightings, bool first_half)
-    : curves_(model.curves),
-      right_(model.scans.size()),
-      moments_(model.scans.size()),
-      scan_blocks_(model.scans.size()),
-      step_blocks_(model.scans.size()),
-      curve_blocks_(curves_ * curves_) {
-  ions_.reserve(sightings.ions.size() / 2);
-  with_avx2([&] {
-    for (const auto& [mz, begin, end, in_first_half] : sightings.ions) {
-      if (in_first_half != first_half) continue;
-      add_ion(model, mz, std::span(sightings.all).subspan(begin, end - begin));
-    }
-    for (std::size_t scan = 0; scan < moments_.size(); ++scan) {
-      add_square(model.scans[scan].curves, model.scans[scan].factors, moments_[scan]);
-    }
-  });
-}
-
-void DriftEquations::add_ion(const DriftModel& model, double mz,
-                             std::span<const Sightings::Sighting> seen) {
-  double total = 0;
-  double moment = 0;
-  std::array<double, DriftModel::most_curves> sums{};
-  for (auto sighting = seen.begin(); sighting != seen.end();) {
-    // Neighbouring scans mostly have the same curves, so their sums can stay in registers.
-    const auto& curves = model.scans[sighting->scan].curves;
-    std::array<double, Terms::size> factors{};
-    do {
-      total += sighting->weight;
-      moment += double{sighting->weight} * sighting->ppm;
-      add(factors, sighting->weight, model.scans[sighting->scan].factors);
-    } while (++sighting != seen.end() &&
-             std::memcmp(&model.scans[sighting->scan].curves, &curves, sizeof curves) == 0);
-    for (std::size_t k = 0; k < Terms::size; ++k) sums[curves[k]] += factors[k];
-  }
-  if (!(total > 0)) return;
-
-  const double x = mz / model.reference_mz - 1;
-  const Shapes shape = {1 + model.growth * x, x, x * x};
-  ions_.push_back({shape, total, seen});
-  const Block block = products(shape);
-  const double per_total = 1 / total;
-  for (const auto& [scan, ppm, weight] : seen) {
-    add(right_[scan], weight * (ppm - moment * per_total), shape);
-    add(moments_[scan], weight, block);
-    add(scan_blocks_[scan], weight * (1 - weight * per_total), block);
-  }
-  if (seen.size() == 2 && seen[1].scan == seen[0].scan + 1) {
-    add(step_blocks_[seen[1].scan], -per_total * seen[0].weight * seen[1].weight, block);
-  }
-
-  std::array<std::uint8_t, DriftModel::most_curves> curves{};
-  std::size_t count = 0;
-  for (std::size_t curve = 0; curve < curves_; ++curve) {
-    curves[count] = curve;
-    sums[count] = sums[curve];
-    count += sums[curve] != 0 ? 1 : 0;
-  }
-  Block less{};
-  add(less, -per_total, block);
-  add_square(std::span(curves).first(count), sums, less);
-}
-
-void DriftEquations::add_square(std::span<const std::uint8_t> curves,
-                                std::span<const double> factors, const Block& block) {
-  for (std::size_t a = 0; a < curves.size(); ++a) {
-    Block* row = &curve_blocks_[curves[a] * curves_];
-    Block scaled{};
-    add(scaled, factors[a], block);
-    for (std::size_t b = 0; b <= a; ++b) add(row[curves[b]], factors[b], scaled);
-  }
-}
-
-Vector DriftEquations::times(std::span<const Shapes> sizes) const {
-  Vector product(sizes.size());
-  for (std::size_t scan = 0; scan < sizes.size(); ++scan) {
-    const Block& m = moments_[scan];
-    product[scan] = {dot({m[0], m[1], m[3]}, sizes[scan]), dot({m[1], m[2], m[4]}, sizes[scan]),
-                     dot({m[3], m[4], m[5]}, sizes[scan])};
-  }
-  Shapes* const pulled = product.data();
-  for (const Ion& ion : ions_) {
-    Shapes sum{};
-#pragma GCC unroll 2
-    for (const auto& [scan, ppm, weight] : ion.seen) add(sum, weight, sizes[scan]);
-    Shapes pull{};
-    add(pull, -dot(sum, ion.shapes) / ion.weight, ion.shapes);
-#pragma GCC unroll 2
-    for (const auto& [scan, ppm, weight] : ion.seen) add(pulled[scan], weight, pull);
-  }
-  return product;
-}
-
-double DriftEquations::information(std::size_t unknown, std::size_t shape) const {
-  const Block& block = unknown < curves_ ? of_curves(unknown, unknown) : of_scan(unknown - curves_);
-  return std::max(0.0, entry(block, shape, shape));
+Vector scan_sizes(const DriftModel& model, std::span<const Shapes> values) {
+  return with_avx2([&] { return pass_to_scans(model, values); });
 }
 
 Vector solve_drift(const DriftModel& model, Equations equations, std::span<const Shapes> priors) {

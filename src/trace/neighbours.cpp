@@ -71,7 +71,8 @@ Company find_company(const RunScan& before, const RunScan& after) {
     do {
       company.of_before[k] = std::max(company.of_before[k], after.intensity[i]);
       company.of_after[i] = std::max(company.of_after[i], before.intensity[k]);
-    } while (is_near(++k, i) && k < firsts[i] + most_tried);
+      ++k;
+    } while (is_near(k, i) && k < firsts[i] + most_tried);
   }
   return company;
 }
