@@ -7,6 +7,7 @@
 #include <numeric>
 #include <utility>
 
+#include "base/fetch_ahead.h"
 #include "stats/robust.h"
 
 namespace penning {
@@ -63,7 +64,9 @@ std::vector<Keyed> sorted_keys(std::span<const double> values) {
   std::vector<Keyed> moved(keys.size());
   for (unsigned d = 0; d < digits; ++d) {
     std::exclusive_scan(places[d].begin(), places[d].end(), places[d].begin(), 0U);
-    for (const Keyed keyed : keys) moved[places[d][keyed.digit(d)]++] = keyed;
+    fetch_ahead(
+        keys.size(), [&](std::size_t i) { return keys[i]; },
+        [&](std::size_t /*i*/, Keyed keyed) { moved[places[d][keyed.digit(d)]++] = keyed; });
     keys.swap(moved);
   }
   return keys;

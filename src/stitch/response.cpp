@@ -128,7 +128,6 @@ class Fit {
  public:
   Fit(std::span<const Window> windows, bool stretches, std::vector<Evidence> evidence)
       : windows_(windows), model_(windows, stretches), evidence_(std::move(evidence)) {
-    constexpr int rounds = 9;
     for (int round = 0; round < rounds; ++round) {
       MixedModel model = model_.start();
       cost_ = 0;
@@ -149,6 +148,10 @@ class Fit {
   }
 
  private:
+  static constexpr int rounds = 9;
+  // The rounds before these only bring the fit near, for which a part of the observations will do.
+  static constexpr int full_rounds = 3;
+
   /// Sets the observation's terms, and returns its value.
   double explain(const Evidence& kind, const Observation& observation, Terms& terms) const {
     terms.clear();
@@ -196,13 +199,16 @@ class Fit {
   /// Adds the observations to the model, each weighted by its residual.
   void observe(Evidence& kind, int round, MixedModel& model) {
     constexpr std::size_t plenty = 20;  // pairs for each window
+    constexpr std::size_t enough_to_start = 4 * plenty;
     constexpr std::size_t enough_for_scatter = 500;
     const std::size_t count = kind.observations.size();
     if (count == 0) return;
     if (std::has_single_bit<unsigned>(round)) fit_scatter_of(kind, 1 + count / enough_for_scatter);
     const bool can_choose = round > 0 && count > plenty * windows_.size();
+    const std::size_t stride =
+        round < rounds - full_rounds ? 1 + count / (enough_to_start * windows_.size()) : 1;
     double sizes = 0;
-    for (std::size_t i = 0; i < count; ++i) {
+    for (std::size_t i = round % stride; i < count; i += stride) {
       double value = 0;
       Disagreement residual = residual_of(kind, kind.observations[i], value);
       if (round == 0) residual.difference = 0;
@@ -210,9 +216,9 @@ class Fit {
       const bool is_pair = kind.observations[i].reference.has_value();
       if (can_choose && is_pair && !is_clear_of_threshold(kind.scatter, residual)) continue;
       const double variance = kind.scatter.variance(residual) + misfit * misfit;
-      model.add(terms_, value, kind.weight * robust_weight(residual.difference, variance));
+      model.add(terms_, value, stride * kind.weight * robust_weight(residual.difference, variance));
     }
-    cost_ += kind.weight * count * std::log(sizes / count + misfit);
+    cost_ += kind.weight * count * std::log(stride * sizes / count + misfit);
   }
 
   std::span<const Window> windows_;
