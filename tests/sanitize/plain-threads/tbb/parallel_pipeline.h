@@ -4,9 +4,11 @@
 #include <algorithm>
 #include <atomic>
 #include <cstddef>
+#include <thread>
 #include <tuple>
+#include <vector>
 
-#include "parallel_for.h"
+#include "global_control.h"
 
 namespace tbb {
 
@@ -34,7 +36,8 @@ filter<Bodies..., Last> operator&(const filter<Bodies...>& first, const filter<L
   return {std::tuple_cat(first.bodies, last.bodies)};
 }
 
-/// Of three filters, of which the middle one is parallel. The threads take the items by turns.
+/// Of three filters, of which the middle one is parallel. The threads take the items by turns,
+/// and the calling one takes the first.
 template <class Start, class Work, class Finish>
 void parallel_pipeline(std::size_t tokens, const filter<Start, Work, Finish>& filters) {
   const std::size_t threads = std::min(global_control::threads.load(), tokens);
@@ -47,7 +50,7 @@ void parallel_pipeline(std::size_t tokens, const filter<Start, Work, Finish>& fi
     turn.notify_all();
   };
   flow_control flow;
-  parallel_for(0, threads, [&](std::size_t item) {
+  const auto take_turns = [&](std::size_t item) {
     const auto& [start, work, finish] = filters.bodies;
     for (;; item += threads) {
       std::size_t value = 0;
@@ -60,7 +63,11 @@ void parallel_pipeline(std::size_t tokens, const filter<Start, Work, Finish>& fi
       value = work(value);
       in_turn(finished, item, [&, &finish = finish] { finish(value); });
     }
-  });
+  };
+  std::vector<std::jthread> others;
+  others.reserve(threads);
+  for (std::size_t t = 1; t < threads; ++t) others.emplace_back(take_turns, t);
+  take_turns(0);
 }
 
 }  // namespace tbb
