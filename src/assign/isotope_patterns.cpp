@@ -90,12 +90,12 @@ void IsotopePatterns::list(const Pattern& pattern, double least_log_ratio,
   const double per_dalton = 1.0 / pattern.charge;
 
   // Most peaks are too weak to show most isotopes. Below 90 carbons or so, 13C makes none taller.
-  const float most_gain = carbon13_step(pattern.carbons, 1) < 0 ? 0 : INFINITY;
+  const bool only_falls = carbon13_step(pattern.carbons, 1) < 0;
 
   partners.clear();
   const auto add_with_carbon13 = [&](std::size_t species, double shift, float log_ratio,
                                      bool strong) {
-    if (log_ratio + most_gain < least_log_ratio) return false;
+    if (only_falls && log_ratio < least_log_ratio) return false;
     const std::size_t before = partners.size();
     for (int k = species == 0 ? 1 : 0; k <= pattern.carbons && partners.size() < most_partners;
          ++k) {

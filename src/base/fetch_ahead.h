@@ -7,7 +7,7 @@
 namespace penning {
 
 /// Calls `use(i, fetch(i))` for each index in turn, but fetches several before it uses any. So
-/// `use` must not change what `fetch` reads.
+/// `use` must not change what `fetch` reads for a later index.
 ///
 /// Many virtual machines let no load pass a store whose address is yet unknown (a defence against
 /// Spectre). A plain loop then waits for each of its loads in turn, and takes twice as long.

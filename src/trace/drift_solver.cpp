@@ -29,19 +29,7 @@ Shapes scaled(const Shapes& a, const Shapes& b) {
   return {a[0] * b[0], a[1] * b[1], a[2] * b[2]};
 }
 
-/// The sizes of the shapes in each scan.
-Vector pass_to_scans(const DriftModel& model, std::span<const Shapes> values) {
-  Vector sums(model.scans.size());
-  for (std::size_t scan = 0; scan < sums.size(); ++scan) {
-    Shapes sum = values[model.curves + scan];
-    const auto& [curves, factors] = model.scans[scan];
-    for (std::size_t k = 0; k < Terms::size; ++k) add(sum, factors[k], values[curves[k]]);
-    sums[scan] = sum;
-  }
-  return sums;
-}
-
-/// The reverse, for the sum of the parts.
+/// The reverse of `scan_sizes`, for the sum of the parts.
 Vector pass_to_unknowns(const DriftModel& model, std::span<const Vector> parts) {
   Vector sums(model.unknowns());
   Shapes* const unknowns = sums.data();
@@ -186,7 +174,16 @@ class Problem {
 }  // namespace
 
 Vector scan_sizes(const DriftModel& model, std::span<const Shapes> values) {
-  return with_avx2([&] { return pass_to_scans(model, values); });
+  Vector sums(model.scans.size());
+  with_avx2([&] {
+    for (std::size_t scan = 0; scan < sums.size(); ++scan) {
+      Shapes sum = values[model.curves + scan];
+      const auto& [curves, factors] = model.scans[scan];
+      for (std::size_t k = 0; k < Terms::size; ++k) add(sum, factors[k], values[curves[k]]);
+      sums[scan] = sum;
+    }
+  });
+  return sums;
 }
 
 Vector solve_drift(const DriftModel& model, Equations equations, std::span<const Shapes> priors) {
