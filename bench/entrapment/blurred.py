@@ -15,7 +15,11 @@ INSTRUMENTS = {
     "450k": Instrument(450_000, 0.1),
     "170k": Instrument(170_000, 0.25, falloff=0.5),
 }
-REFUTED_PPM = 0.3  # four times the original's RMS error
+
+
+def tolerance_ppm(mz: float) -> float:
+    """About four times the original's RMS error, which grows with m/z."""
+    return min(max(mz / 1000, 0.2), 0.7)
 
 
 def score_blurred(bench: Bench, name: str, instrument: Instrument) -> Score:
@@ -30,12 +34,14 @@ def score_blurred(bench: Bench, name: str, instrument: Instrument) -> Score:
     places = sorted(row.mz_calibrated for row in original.rows)
 
     def stands(_: Peak, claim: Claim) -> bool:
-        return abs(ppm(places[nearest(places, claim.mz)], claim.mz)) < REFUTED_PPM
+        return abs(ppm(places[nearest(places, claim.mz)], claim.mz)) < tolerance_ppm(claim.mz)
 
     run = bench.assign(name, peaks, SRFA_21T.polarity)
     compared = score_run(run)
     refuted = score_run(run, is_judged=lambda _: True, is_right=stands)
-    return replace(refuted, found=compared.found, note=f"{compared.false}% changed")
+    floor = score_run(original, is_judged=lambda _: True, is_right=stands).false
+    note = f"{compared.false}% changed; {floor}% refuted without blur"
+    return replace(refuted, found=compared.found, note=note)
 
 
 def scenarios(bench: Bench) -> Iterator[Scenario]:

@@ -49,7 +49,9 @@ def is_biomass_burning(ion: Atoms) -> bool:
 
 
 def is_vanadyl_porphyrin(ion: Atoms) -> bool:
-    return [count(ion, symbol) for symbol in ("N", "O", "V", "S")] == [4, 1, 1, 0]
+    """Alkylated radical cations only: the file's others fit CHO2 ions as well."""
+    has_core = [count(ion, symbol) for symbol in ("N", "O", "V", "S")] == [4, 1, 1, 0]
+    return has_core and count(ion, "C") >= 28 and count(ion, "H") % 2 == 0
 
 
 # Other programs' formulas are not truth, so only the plausible ones are compared.
@@ -58,7 +60,7 @@ FILES: dict[str, tuple[RealList, Callable[[Atoms], bool], Goal]] = {
     "wildfire": (WILDFIRE, is_biomass_burning, Goal(false=0.015, found=0.85)),
     "apci-1": (APCI, is_simple, Goal(false=0.015, found=0.95)),
     "porphyrins": (PORPHYRINS, is_simple, Goal(false=0.025, found=0.95)),
-    "vanadyl": (PORPHYRINS, is_vanadyl_porphyrin, Goal(found=0.85)),
+    "vanadyl": (PORPHYRINS, is_vanadyl_porphyrin, Goal(false=0.07, found=0.9)),
     "tholins": (THOLINS, lambda _: True, Goal(found=0.95)),
 }
 INFORMED_FLAGS = {
