@@ -23,6 +23,7 @@ using Place = std::optional<std::size_t>;
 struct Columns {
   Place mz, calibrated, calculated, intensity, formula, ion, isotopologue, charge, polarity;
   std::vector<std::pair<std::size_t, AtomKind>> counts;
+  bool is_own;  // written by Penning
 
   explicit Columns(const Layout& table)
       : mz(find_heading(table.header, Quantity::mz)),
@@ -36,7 +37,8 @@ struct Columns {
         ion(table.column({"ion", "ion type", "adduct"})),
         isotopologue(table.column({"isotopologue"})),
         charge(table.column({"ion charge", "charge"})),
-        polarity(table.column({"polarity"})) {
+        polarity(table.column({"polarity"})),
+        is_own(std::ranges::count(table.header, "mz_theoretical") > 0) {
     // In SmartFormula's own export, "m/z" beside "Meas. m/z" is the calculated one.
     if (!calculated && table.column({"mz"}) != mz) calculated = table.column({"mz"});
     if (!mz) mz = calibrated ? calibrated : calculated;
@@ -109,8 +111,12 @@ void read_formula(const Layout& table, const Columns& columns, const RowView& ro
   }
 }
 
-std::optional<IonType> read_ion(std::string_view cell) {
-  if (cell.find('[') == std::string_view::npos) return std::nullopt;
+/// Only an ion with its charge is believed: other programs write "[M]" for a radical and "M-H" for
+/// a cation too, and the mass will tell. In Penning's own tables "[M]" is a neutral mass.
+std::optional<IonType> read_ion(std::string_view cell, bool is_own_table) {
+  if (is_own_table && cell == "[M]") return IonType(cell);
+  const std::size_t close = cell.find(']');
+  if (close == std::string_view::npos || trim(cell.substr(close + 1)).empty()) return std::nullopt;
   try {
     return IonType(cell);
   } catch (const InputError&) {
@@ -139,11 +145,13 @@ void read_row(const Layout& table, const Columns& columns, const RowView& row,
                      fmt::format("the m/z {} {}.", in_quotes(row[*columns.mz]), fault),
                      "Mend or delete the row.");
   }
-  if (columns.ion) read.stated_ion = read_ion(row[*columns.ion]);
+  if (columns.ion) read.stated_ion = read_ion(row[*columns.ion], columns.is_own);
   if (columns.polarity) read.stated_polarity = parse_polarity(lower(row[*columns.polarity]));
   // A charge of 1 may be written without its sign.
   if (number_in(table, row, columns.charge) < 0) read.stated_polarity = Polarity::negative;
-  if (read.stated_ion) read.stated_polarity = read.stated_ion->polarity();
+  if (read.stated_ion && !read.stated_ion->is_neutral()) {
+    read.stated_polarity = read.stated_ion->polarity();
+  }
   rows.push_back(std::move(read));
 }
 

@@ -28,7 +28,7 @@ const std::vector<IonType>& usual_ions(Polarity polarity) {
 }
 
 double mz_of(const IonType& ion, const Formula& neutral, const LabelledFormula& written) {
-  return ion.mz(neutral) + written.shift() / std::abs(ion.charge);
+  return ion.mz(neutral) + written.shift() / ion.mass_divisor();
 }
 
 /// Whether the written atoms are those of a singly charged ion at the row's m/z.

@@ -75,6 +75,10 @@ class Writer {
     for (std::size_t row = 0; row < peaks.rows(); ++row) {
       if (is_assigned(row) && !ions[row].empty()) ions_.try_emplace(ions[row], ions[row]);
     }
+    if (std::ranges::any_of(ions_, [](const auto& one) { return one.second.is_neutral(); })) {
+      throw InputError("", "mzTab holds ions, and this result has neutral masses.",
+                       "Write it as .csv or .xlsx.");
+    }
   }
 
   void write() {

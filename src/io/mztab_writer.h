@@ -10,7 +10,7 @@ namespace penning {
 /// Writes a small molecule for each formula, a feature for each peak, and evidence for each peak
 /// that has a formula. Molecules are at confidence level 4, a formula without a structure, so names
 /// go in an optional column. Throws InputError, with no place in its message, if the result has no
-/// assigned peaks.
+/// assigned peaks, or has neutral masses.
 void write_mztab(const Result& result, const std::filesystem::path& path);
 
 }  // namespace penning

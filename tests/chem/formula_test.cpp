@@ -52,9 +52,67 @@ TEST(IonType, InvertsItsOwnMass) {
 }
 
 TEST(IonType, RefusesWhatIsNoIon) {
-  for (const char* text : {"", "M+H", "[M+H]", "[M+H]0+", "[H]+", "[M+]+", "[MH]+", "[M+Q]+"}) {
+  for (const char* text :
+       {"", "+", "[", "[]", "[M+H", "(M+H]+", "[M+H]0+", "[M+H]+0", "[M+H]2", "[M+H]+-", "[M+H]2++",
+        "[H]+", "[M+]+", "[MH]+", "[M+Q]+", "M+1", "M+99H+99H"}) {
     EXPECT_THROW(IonType{text}, InputError) << text;
   }
+}
+
+TEST(IonType, RefusesToGuessBetweenTwoReadings) {
+  for (const char* text : {"M-H2O", "M+Na-H", "M+Fe", "M-Cl", "M+O2", "2M", "[2M]", "M.", "M2+",
+                           "M+2H2+", "M+FA", "[M+Ac]+"}) {
+    EXPECT_THROW(IonType{text}, InputError) << text;
+  }
+}
+
+TEST(IonType, GivesLooseSpellingsTheStandardName) {
+  const std::vector<std::pair<std::string, std::vector<std::string>>> spellings = {
+      {"[M-H]-", {"M-H", "[M-H]", "M-H-", "(M-H)-", "[M-H]-1", "M − H"}},
+      {"[M+H]+", {"M+H", "[M+H]", "M+H+", "(M+H)+", "(M+H)", "[M+H]+1", "[M+H]⁺"}},
+      {"[M+Na]+", {"M+Na"}},
+      {"[M+NH4]+", {"M+NH4", "M+NH4+"}},
+      {"[M+Cl]-", {"M+Cl"}},
+      {"[M]+", {"M+.", "M+", "M•+"}},
+      {"[M]-", {"M-."}},
+      {"[M-2H]2-", {"M-2H", "[M-2H]--", "[M-2H]-2", "M-2H--", "[M−2H]²⁻"}},
+      {"[M+2H]2+", {"M+2H", "[M+2H]++"}},
+      {"[2M+Na-2H]-", {"2M+Na-2H"}},
+      {"[M+H-H2O]+", {"M+H-H2O"}},
+      {"[M+HCOO]-", {"[M+FA-H]-", "M+FA-H", "[M-H+FA]-", "[M+FA]-", "M+HCOO"}},
+      {"[M+CH3COO]-", {"[M+Ac-H]-", "[M+Hac-H]-", "[M+HAc-H]-", "[M+OAc]-", "[M+Ac]-", "M+OAc"}},
+      {"[M+CF3COO]-", {"[M+TFA-H]-"}},
+      {"[M+HCOO+Na-H]-", {"[M+FA+Na-2H]-"}},
+      {"[M+HCOOH+H]+", {"[M+FA+H]+"}},
+      {"[M+CH3CN+H]+", {"[M+ACN+H]+", "M+ACN+H"}},
+      {"[M+CH3OH+H]+", {"[M+MeOH+H]+"}},
+      {"[M+C2H6OS+H]+", {"[M+DMSO+H]+"}},
+      {"[M+(CH3)2SO+H]+", {"(M+(CH3)2SO+H)+"}}};
+  for (const auto& [name, texts] : spellings) {
+    for (const std::string& text : texts) {
+      EXPECT_EQ(IonType(text).name, name) << text;
+      EXPECT_EQ(IonType(text), IonType(name)) << text;
+    }
+  }
+}
+
+TEST(IonType, KeepsANameThatIsWrittenInFull) {
+  for (const char* name : {"[M+H]1+", "[M-H]+", "[M+HCOOH-H]-", "[1M+1H]+", "[M+Fe-2H]+"}) {
+    EXPECT_EQ(IonType(name).name, name);
+  }
+  EXPECT_EQ(IonType("[M+H]1+"), IonType("[M+H]+"));
+}
+
+TEST(IonType, TakesAPlainMForANeutralMassOfEitherPolarity) {
+  for (const char* text : {"M", "[M]"}) {
+    const IonType neutral(text);
+    EXPECT_EQ(neutral.name, "[M]");
+    EXPECT_EQ(neutral.charge, 0);
+    EXPECT_EQ(neutral.mz(321.1234), 321.1234);
+    EXPECT_EQ(neutral.neutral_mass(321.1234), 321.1234);
+    EXPECT_TRUE(neutral.fits(Polarity::positive) && neutral.fits(Polarity::negative));
+  }
+  EXPECT_FALSE(IonType("M+").fits(Polarity::negative));
 }
 
 TEST(Indices, MatchTextbookMolecules) {

@@ -7,6 +7,7 @@
 
 #include "base/random.h"
 #include "io/cells.h"
+#include "io/mztab_writer.h"
 #include "io/store.h"
 #include "io/write_table.h"
 #include "reading.h"
@@ -60,6 +61,16 @@ TEST(WriteTable, GivesOurReaderBackEveryTextAndNumber) {
     for (std::size_t i = 0; i < odd_texts.size(); ++i) EXPECT_EQ(cells.rows[i][1], odd_texts[i]);
     EXPECT_EQ(scans_at(folder / "a")[0].points.intensity, table.numbers("intensity"));
   }
+}
+
+TEST(WriteMzTab, RefusesNeutralMasses) {
+  Table peaks{.name = "peaks"};
+  peaks.add("mz", std::vector{180.06339}).add("intensity", std::vector{1.0});
+  peaks.add("formula", std::vector<std::string>{"C6H12O6"});
+  peaks.add("ion", std::vector<std::string>{"[M]"});
+  const Scratch folder;
+  EXPECT_THAT([&] { write_mztab({.tables = {peaks}}, folder / "a.mztab"); },
+              testing::ThrowsMessage<InputError>(HasSubstr("neutral masses")));
 }
 
 TEST(WriteTable, StartsNoCsvCellWithAFormula) {

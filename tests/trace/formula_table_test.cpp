@@ -28,6 +28,19 @@ std::vector<std::string> read(std::string_view text) {
   return rows;
 }
 
+TEST(FormulaTable, BelievesOnlyIonsThatStateTheirCharge) {
+  EXPECT_THAT(
+      read("m/z,Formula,Adduct\n179.08553,C14H12,[M-H]\n181.07066,C6H12O6,M\n"
+           "222.09721,C6H12O6,[M+ACN+H]+\n276.09335,C22H12,[M]\n"),
+      ElementsAre("C14H12 [M-H]+", "C6H12O6 [M+H]+", "C6H12O6 [M+CH3CN+H]+", "C22H12 [M]+"));
+}
+
+TEST(FormulaTable, ReadsTheNeutralMassesThatPenningWrote) {
+  EXPECT_THAT(read("mz,formula,ion,isotopologue,mz_theoretical\n180.06339,C6H12O6,[M],,180.06339\n"
+                   "181.06674,C6H12O6,[M],13C1,181.06674\n"),
+              ElementsAre("C6H12O6 [M]", "C6H12O6 [M] 13C1"));
+}
+
 TEST(FormulaTable, TellsMoleculesFromIonsByTheirMass) {
   EXPECT_THAT(read("m/z,Formula\n181.07066,C6H12O6\n203.05261,C6H12O6\n276.09335,C22H12\n"),
               ElementsAre("C6H12O6 [M+H]+", "C6H12O6 [M+Na]+", "C22H12 [M]+"));

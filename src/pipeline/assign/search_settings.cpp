@@ -25,8 +25,9 @@ std::optional<Polarity> user_polarity(const Request& request,
                                       const std::optional<std::vector<IonType>>& ions) {
   auto polarity = parse_polarity(request.text("polarity").value_or(""));
   if (!ions) return polarity;
-  if (!polarity) polarity = ions->front().polarity();
   for (const IonType& ion : *ions) {
+    if (ion.is_neutral()) continue;
+    if (!polarity) polarity = ion.polarity();
     if (ion.polarity() != *polarity) {
       throw UsageError("--ions",
                        fmt::format("{} is not a {} ion.", ion.name, polarity_name(*polarity)),

@@ -116,6 +116,10 @@ Job prepare(const Request& request, Result& result, const Progress& progress) {
     for (const auto& [text, entry] : job.list) job.options.listed.push_back(entry.formula);
   }
   const SearchSettings search = load_spectra(request, job, result, progress);
+  if (std::ranges::any_of(search.space.ions, &IonType::is_neutral)) {
+    throw UsageError("--ions", "a metabolome is assigned from its ions, not from neutral masses.",
+                     "Give the measured m/z, or choose another --preset.");
+  }
   if (search.user_ions) job.options.ions = search.space.ions;
   if (search.user_elements) job.options.elements = search.space.elements;
   job.options.max_dbe = search.space.max_dbe;

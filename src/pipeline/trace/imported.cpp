@@ -81,7 +81,7 @@ Request covering_search(Request request, const FormulaTable& table) {
   std::vector<const ImportedFormula*> sound;
   std::map<std::string, double> ion_counts;
   for (const ImportedFormula& row : table.rows) {
-    if (!row.ion || !row.fault.empty() || row.ion->polarity() != table.polarity) continue;
+    if (!row.ion || !row.fault.empty() || !row.ion->fits(table.polarity)) continue;
     sound.push_back(&row);
     ion_counts[row.ion->name] += 1;
   }
