@@ -11,6 +11,7 @@
 #include "base/avx2.h"
 #include "base/error.h"
 #include "base/text.h"
+#include "spectrum/rounding.h"
 
 namespace penning {
 namespace {
@@ -61,13 +62,24 @@ void put_in_order(PeakList& points, const std::string& place) {
 /// It is near 1 in a profile, even one with its zeros left out, and 0.2 among random peaks.
 double evenly_sampled_share(std::span<const double> mz, double widest) {
   constexpr double alike = 1.5;
+  // Rounding repeats the m/z of a profile and makes its gaps uneven. That is forgiven only so far,
+  // because coarser rounding puts a dense peak list on an even grid too.
+  const double step = rounding_step(mz);
+  const bool skips_repeats = step <= 1e-3;
+  const double slack = step <= 1e-4 ? 1.5 * step : 0;
+  std::size_t points = 0;
   std::size_t even = 0;
-  for (std::size_t i = 2; i < mz.size(); ++i) {
-    const double before = mz[i - 1] - mz[i - 2];
+  double before = no_value;
+  for (std::size_t i = 1; i < mz.size(); ++i) {
     const double after = mz[i] - mz[i - 1];
-    even += before < alike * after && after < alike * before && after < widest * mz[i] ? 1 : 0;
+    if (after == 0 && skips_repeats) continue;
+    const bool are_alike =
+        (before < alike * after && after < alike * before) || std::abs(after - before) < slack;
+    points += std::isnan(before) ? 0 : 1;
+    even += are_alike && after < widest * mz[i] ? 1 : 0;
+    before = after;
   }
-  return mz.size() > 2 ? static_cast<double>(even) / (mz.size() - 2) : 0;
+  return points > 0 ? static_cast<double>(even) / points : 0;
 }
 
 /// Whether the tallest point is the top of a peak several points wide, well above the rest.

@@ -8,6 +8,7 @@
 #include "signal/artefacts.h"
 #include "signal/profile_lobes.h"
 #include "signal/profile_noise.h"
+#include "spectrum/rounding.h"
 #include "stats/robust.h"
 
 namespace penning::ft {
@@ -20,12 +21,15 @@ constexpr double least_dip = 4;
 struct Profile {
   std::span<const double> x;
   std::span<const double> y;
+  double rounding = rounding_step(x);  // by which even steps may differ
 
   /// Whether the points that should lie between `inner` and the next in `direction` are missing.
   bool gap_after(std::size_t inner, int direction) const {
     const std::size_t before = inner - direction;
     if (before >= x.size()) return false;
-    return std::abs(x[inner + direction] - x[inner]) > gap_steps * std::abs(x[inner] - x[before]);
+    const double step = std::abs(x[inner] - x[before]);
+    return std::abs(x[inner + direction] - x[inner]) >
+           std::max(gap_steps * step, step + 1.5 * rounding);
   }
 
   /// The last point of the top's own slope that is above `floor`; none if the slope climbs to a
@@ -149,6 +153,10 @@ void set_threshold(const Profile& profile, const ProfileNoise& noise, const Thre
 }  // namespace
 
 Picked pick_profile(const PeakList& points, const Threshold& threshold) {
+  if (std::ranges::adjacent_find(points.mz) != points.mz.end()) {
+    // The mean of the repeats would have another kind of noise than the other points.
+    return pick_profile(select(points, middles_of_repeats(points.mz)), threshold);
+  }
   const Profile profile{points.mz, points.intensity};
   const std::span<const double> y = profile.y;
   const ProfileNoise noise(y);

@@ -21,6 +21,7 @@ std::vector<double> paired_lobes(std::span<const ProfilePeak> peaks) {
   std::vector<double> parents(peaks.size(), no_value);
   for (std::size_t i = 0; i < peaks.size(); ++i) {
     const ProfilePeak& parent = peaks[i];
+    if (!(parent.width > 0)) continue;  // nothing would end the searches below
     const double reach = lobe_widths * parent.width;
     for (std::size_t left = i; left-- > 0;) {
       const double distance = parent.mz - peaks[left].mz;

@@ -13,6 +13,7 @@
 #include "io/midas.h"
 #include "pipeline/signal/signal_notes.h"
 #include "signal/profile.h"
+#include "spectrum/rounding.h"
 
 namespace penning {
 namespace {
@@ -210,6 +211,13 @@ void pick_transient_scans(const Input& input, const Request& request, Result& no
 PeakList pick_profile(const PeakList& points, const Request& request, Result& notes) {
   ft::Picked picked = ft::pick_profile(points, threshold_of(request));
   note_picking(picked, request, notes);
+  if (std::ranges::adjacent_find(points.mz) != points.mz.end()) {
+    notes.warnings.push_back(
+        fmt::format("The profile's m/z repeat, so {} of its {} were left out. If they were "
+                    "rounded, export it with more decimals.",
+                    with_commas(points.size() - middles_of_repeats(points.mz).size()),
+                    counted(points.size(), "point")));
+  }
   return std::move(picked.peaks);
 }
 
