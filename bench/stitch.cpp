@@ -77,10 +77,10 @@ void print_assigned(const std::string& name, const Sample& sample, const std::ve
                     const Acquisition& acquisition, const PeakList& peaks) {
   std::map<double, Formula> formulas;
   for (const TrueIon& ion : ions) formulas[ion.mz] = ion.formula;
-  const Assignments assignments =
-      assign(peaks, {.space = search_space(sample.preset, polarity_of(sample.material)),
-                     .extent = Extent::assignment})
-          .assignments;
+  const Assignments assignments = assign(peaks, {.search = {.preset = sample.preset},
+                                                 .polarity = polarity_of(sample.material),
+                                                 .extent = Extent::assignment})
+                                      .assignments;
   const auto& truth = acquisition.truth.mz;
   double assigned = 0;
   double right = 0;

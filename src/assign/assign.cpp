@@ -4,89 +4,90 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 
-#include "assign/self_calibration.h"
+#include "assign/ion_names.h"
+#include "assign/survey/axis_choice.h"
+#include "assign/survey/sample_survey.h"
+#include "assign/survey/selection.h"
 #include "assign/verdict.h"
 #include "base/error.h"
 #include "base/parallel.h"
+#include "calibrate/references.h"
 #include "stats/robust.h"
 
 namespace penning {
 namespace {
 
-constexpr int calibration_rounds = 4;
 constexpr int assignment_rounds = 14;
 constexpr int decoy_rounds = 6;
-// Calibration takes the taller half of the peaks, within these limits.
-constexpr std::size_t fewest_calibration_peaks = 4000;
-constexpr std::size_t most_calibration_peaks = 12'000;
 // What is assumed of a list that could not be calibrated.
-constexpr double unlocked_scatter_ppm = 1;
-constexpr double unlocked_tolerance_ppm = 5;
+constexpr double uncalibrated_scatter_ppm = 1;
+constexpr double uncalibrated_tolerance_ppm = 5;
 
-Lattice lattice_for(const PeakList& peaks, const SearchSpace& space) {
-  constexpr double margin_mz = 7;  // as the background's, so that densities compare
-  Lattice lattice(space, peaks.mz.front() - margin_mz, peaks.mz.back() + margin_mz);
-  if (lattice.size() == 0) {
-    throw InputError("--elements",
-                     fmt::format("no formula within {} makes an ion between m/z {:.0f} and {:.0f}.",
-                                 space.elements.text(), peaks.mz.front(), peaks.mz.back()),
-                     "Widen the limits.");
+// Log priors against the polarity that is expected: of the other one, by what gives the first, and
+// of neutral masses.
+constexpr double against_the_preset = -1.2;
+constexpr double against_the_file = -6;
+constexpr double neutral_masses = -5;
+
+void check_limits(const ElementLimits& limits, const PeakList& peaks) {
+  // Adducts, dimers and charges of two move an ion no further than this from its molecule.
+  const double lightest = (peaks.mz.front() - 120) / 2;
+  const double heaviest = 2 * peaks.mz.back() + 4;
+  double least = 0;
+  double most = 0;
+  for (const auto& [element, low, high] : limits.ranges) {
+    least += low * element.mass();
+    if (element != elements::hydrogen()) most += high * (element.mass() + 2 * hydrogen_mass);
   }
-  return lattice;
+  if (least <= heaviest && most >= std::max(lightest, 1.0)) return;
+  throw InputError("--elements",
+                   fmt::format("no formula within {} makes an ion between m/z {:.0f} and {:.0f}.",
+                               limits.text(), peaks.mz.front(), peaks.mz.back()),
+                   "Widen the limits.");
 }
 
-struct LockedAxis {
-  std::optional<AxisFault> fault;
-  std::optional<Lock> lock;  // with a fault, that of the mended axis
-};
-
-/// Mends the m/z of `peaks` if their axis is far off and locks once mended.
-LockedAxis lock_axis(PeakList& peaks, const Lattice& lattice, bool may_mend) {
-  const auto fault = find_axis_fault(gather(peaks.mz, locally_tallest(peaks, 1000)));
-  if (!fault) return {.lock = lock_on_lattice(peaks, lattice)};
-  if (!fault->mendable()) return {.fault = fault};
-
-  PeakList mended = peaks;
-  for (double& mz : mended.mz) mz = fault->mend(mz);
-  keep_order(peaks.mz, mended.mz);
-  const auto lock = lock_on_lattice(mended, lattice);
-  if (fault->slight()) {
-    // Mending flattens the curve, which flatters its lock even on a ridge of wrong formulas.
-    constexpr double margin = 1.6;
-    const auto as_read = lock_on_lattice(peaks, lattice);
-    if (as_read && (!lock || margin * as_read->log_evidence > lock->log_evidence))
-      return {.lock = as_read};
-  }
-  if (!lock || !may_mend) return {.fault = fault};
-  peaks = std::move(mended);
-  return {fault, lock};
+/// Each polarity that the ions may have, with its log prior. The first is the one that is expected.
+std::vector<std::pair<std::optional<Polarity>, double>> modes_of(const PeakList& peaks,
+                                                                 const AssignOptions& options) {
+  const std::vector<IonType>& ions = options.search.ions;
+  if (!ions.empty() && ions.front().charge == 0) return {{std::nullopt, 0}};
+  if (!ions.empty()) return {{ions.front().polarity(), 0}, {std::nullopt, neutral_masses}};
+  if (options.polarity) return {{options.polarity, 0}, {std::nullopt, neutral_masses}};
+  const bool positive = peaks.polarity ? peaks.polarity == Polarity::positive
+                                       : options.search.preset.value_or(Preset::nom) != Preset::nom;
+  return {{positive ? Polarity::positive : Polarity::negative, 0},
+          {positive ? Polarity::negative : Polarity::positive,
+           peaks.polarity ? against_the_file : against_the_preset},
+          {std::nullopt, neutral_masses}};
 }
 
-/// Assigns and fits in turn, from the rough curve of the lock. Narrows `settings` to what is left.
-Calibration calibrate_on_formulas(const PeakList& peaks, const Lattice& lattice,
-                                  const IsotopePatterns& patterns, Lock lock,
-                                  const AssignOptions& options, PosteriorOptions& settings) {
-  const std::vector<std::size_t> chosen = locally_tallest(
-      peaks, std::clamp(peaks.size() / 2, fewest_calibration_peaks, most_calibration_peaks));
-  const PeakList tall = select(peaks, chosen);
-  lock.extend(tall.mz);
-  Calibration calibration{.mz = peaks.mz};
-  if (options.model != CalibrationModel::none) {
-    for (double& mz : calibration.mz) mz /= 1 + lock(mz) * 1e-6;
-    keep_order(peaks.mz, calibration.mz);
-  }
-  settings.scatter_ppm = lock.scatter_ppm;
-  settings.tolerance_ppm = std::clamp(8 * lock.scatter_ppm, 2.5, 5.0);
+/// The user's calibrants that are among the peaks, where their own fit puts them.
+std::vector<Calibrant> anchors_of(const PeakList& peaks, const AssignOptions& options) {
+  if (options.calibrant_mz.empty()) return {};
+  Calibration fit = calibrate_on_references(peaks, options.calibrant_mz,
+                                            options.max_shift_ppm.value_or(usual_reach_ppm));
+  constexpr double furthest_ppm = 1.5;
+  std::erase_if(fit.calibrants, [&](const Calibrant& one) {
+    return std::abs(error_ppm(fit.mz[one.peak], one.mz_theoretical)) > furthest_ppm;
+  });
+  return std::move(fit.calibrants);
+}
 
-  const Observed observed(tall, gather(calibration.mz, chosen));
-  PosteriorOptions plain = settings;
-  plain.least_class_prior = plain_class_prior;
-  Posterior posterior(lattice, patterns, observed, std::move(plain));
-  posterior.iterate(calibration_rounds);
-  std::vector<Calibrant> calibrants = sure_calibrants(posterior);
-  for (Calibrant& calibrant : calibrants) calibrant.peak = chosen[calibrant.peak];
-  return fit_calibration(peaks, std::move(calibrants), options.model);
+AxisFindings findings_of(const AxisChoice& choice, const Drift& drift) {
+  AxisFindings axis{.found = choice.found,
+                    .probability = choice.probability,
+                    .polarity = choice.chosen.catalogue->polarity(),
+                    .polarity_probability = choice.polarity_probability,
+                    .shift_ppm = choice.chosen.shift_ppm,
+                    .rival_shifts_ppm = choice.rival_shifts,
+                    .shift_out_of_bounds_ppm = choice.shift_out_of_bounds,
+                    .fault = drift.fault,
+                    .rounding = drift.rounding};
+  if (choice.chosen.curve.state == AxisState::with_offset)
+    axis.offset_mz = choice.chosen.curve.offset();
+  return axis;
 }
 
 /// The error within which most blends lie.
@@ -100,10 +101,15 @@ double blend_tolerance_ppm(const Observed& peaks) {
   return std::min(quantile(std::move(reach), 0.9), widest_ppm);
 }
 
-void adopt(const Calibration& calibration, const AssignOptions& options,
-           PosteriorOptions& settings) {
+PosteriorOptions settings_for(const Assigned& result, const Observed& peaks,
+                              const AssignOptions& options) {
   constexpr std::size_t enough_to_measure = 8;
-  if (calibration.calibrants.size() >= enough_to_measure) {
+  const Calibration& calibration = result.calibration;
+  PosteriorOptions settings{.tolerance_ppm = uncalibrated_tolerance_ppm,
+                            .scatter_ppm = uncalibrated_scatter_ppm,
+                            .locked = calibration.calibrants.size() >= enough_to_measure,
+                            .coelution = options.coelution};
+  if (settings.locked) {
     std::vector<double> sizes = calibration.held_out_ppm;
     for (double& size : sizes) size = std::abs(size);
     settings.scatter_ppm = std::max(1.5 * median(sizes), 0.03);
@@ -111,25 +117,35 @@ void adopt(const Calibration& calibration, const AssignOptions& options,
     settings.calibrated = {calibration.calibrants.front().mz_theoretical - 5,
                            calibration.calibrants.back().mz_theoretical + 5};
   }
-  settings.tolerance_ppm = options.tolerance_ppm.value_or(settings.tolerance_ppm);
+  settings.tolerance_ppm =
+      options.tolerance_ppm.value_or(std::max(settings.tolerance_ppm, blend_tolerance_ppm(peaks)));
+  return settings;
 }
 
-/// Fills in the assignments of a result that has its calibration.
-void weigh_formulas(const PeakList& peaks, const Lattice& lattice, const IsotopePatterns& patterns,
-                    const AssignOptions& options, PosteriorOptions settings,
+/// Weighs each peak's formulas among the families that the survey has found.
+void weigh_formulas(const PeakList& peaks, const Selection& selection, const AssignOptions& options,
                     const Progress& progress, Assigned& result) {
-  progress("assigning", 0.25);
+  constexpr double margin_mz = 7;  // as the background's, so that densities compare
   const std::vector<double>& mz = result.calibration.mz;
+  const Lattice lattice(selection.families(), mz.front() - margin_mz, mz.back() + margin_mz);
+  const IsotopePatterns patterns(lattice);
   const Observed observed(peaks, mz);
-  if (!options.tolerance_ppm) {
-    settings.tolerance_ppm = std::max(settings.tolerance_ppm, blend_tolerance_ppm(observed));
-  }
+  const PosteriorOptions settings = settings_for(result, observed, options);
   result.tolerance_ppm = settings.tolerance_ppm;
   Posterior posterior(lattice, patterns, observed, settings);
   const auto iterate_until = [&](double change) {
     while (posterior.change() >= change && posterior.advance(assignment_rounds)) {
-      progress("assigning", 0.25 + 0.7 * posterior.rounds() / assignment_rounds);
+      progress("assigning", 0.55 + 0.4 * posterior.rounds() / assignment_rounds);
     }
+  };
+  const auto ceiling = [&](std::size_t peak, std::size_t match) {
+    constexpr double least_support = 0.02;
+    const Site& site = posterior.matches().all[match].site;
+    const double most =
+        selection.ceiling(peak, site, lattice.mz(site), posterior.support(match) > least_support);
+    // The survey knows nothing of elution.
+    const double gain = options.coelution ? posterior.adduct_evidence(peak, site) : 1;
+    return result.axis.probability * most * gain / (most * gain + 1 - most);
   };
   // Decoys are drawn from the unexplained peaks, so they can start once those are nearly known.
   constexpr double nearly_settled = 0.01;
@@ -138,58 +154,78 @@ void weigh_formulas(const PeakList& peaks, const Lattice& lattice, const Isotope
   side_by_side(
       [&] {
         iterate_until(0);
-        result.assignments = {options.space.ions, mz, verdicts(posterior)};
+        result.assignments = {lattice.ions(), mz, verdicts(posterior, ceiling)};
       },
       [&] {
         if (options.extent != Extent::decoy_check) return;
         result.decoys =
-            check_with_decoys(peaks, mz, unexplained, options.space, settings, decoy_rounds);
+            check_with_decoys(peaks, mz, unexplained, selection.families(), settings, decoy_rounds);
       });
   result.carbon13_presence = posterior.isotopes().carbon13_presence();
+}
+
+/// The formulas are still those of the true m/z, which the user's need only be near.
+void undo_calibration(const PeakList& peaks, const AssignOptions& options, Assigned& result) {
+  result.calibration =
+      fit_calibration(peaks, result.calibration.calibrants, CalibrationModel::none);
+  result.assignments.mz_calibrated = peaks.mz;
+  for (std::size_t i = 0; i < result.assignments.peaks.size() && options.tolerance_ppm; ++i) {
+    std::erase_if(result.assignments.peaks[i].candidates, [&](const Explanation& candidate) {
+      return std::abs(error_ppm(peaks.mz[i], candidate.mz_theoretical)) > *options.tolerance_ppm;
+    });
+  }
+}
+
+void report_formulas(const PeakList& peaks, const Selection& selection,
+                     const AssignOptions& options, Assigned& result) {
+  const std::vector<bool> outside = name_ions(peaks, options.search, result.assignments);
+  set_q_values(result.assignments.peaks, outside);
   result.decoys.overruled = overrule_q_values(result.decoys, result.assignments.peaks);
+  const auto doubt = [&](const Formula& atoms, int charge) {
+    const auto [probability, rival] = selection.doubt(atoms, charge);
+    return std::pair(probability, rival != nullptr ? class_name(*rival) : "");
+  };
+  result.families = summarise_families(peaks, result.assignments, options.fdr, doubt);
+  point_to_monoisotopic_peaks(result.assignments.peaks);
 }
 
 /// As `assign`, for a list with no m/z twice.
-Assigned assign_distinct(PeakList peaks, const AssignOptions& options, const Progress& progress) {
+Assigned assign_distinct(const PeakList& peaks, AssignOptions options, const Progress& progress) {
   progress("calibrating");
-  const Lattice lattice = lattice_for(peaks, options.space);
-  const IsotopePatterns patterns(lattice);
-
-  const auto [fault, lock] = lock_axis(peaks, lattice, options.model != CalibrationModel::none);
-  Assigned result{.axis_fault = fault};
-  result.calibration.mz = peaks.mz;
-  result.locked = lock.has_value();
-  if (lock) {
-    result.offset_ppm = median(lock->error_ppm);
-    result.lock_strength = lock->log_evidence / lock->peaks;
-  }
-  // Unshifted, a list that is off would lock its neighbours onto wrong formulas.
-  const bool usable = lock && (options.model != CalibrationModel::none ||
-                               std::abs(result.offset_ppm) < 1 + 2 * lock->scatter_ppm);
-  PosteriorOptions settings{unlocked_tolerance_ppm, unlocked_scatter_ppm, usable};
-  if (usable) {
-    result.calibration = calibrate_on_formulas(peaks, lattice, patterns, *lock, options, settings);
-  }
-  if (lock && result.axis_fault) {
-    Calibration& mended = result.calibration;
-    mended.model = std::max(mended.model, CalibrationModel::three_term);
-    for (std::size_t k = 0; k < mended.curve_mz.size(); ++k) {
-      const double mz = mended.curve_mz[k];
-      mended.curve_ppm[k] += error_ppm(mz, result.axis_fault->mend(mz));
-    }
-  }
-  adopt(result.calibration, options, settings);
-  settings.coelution = options.coelution;
-  if (options.extent == Extent::calibration) return result;
-  if (result.axis_fault && !lock) {
-    result.tolerance_ppm = settings.tolerance_ppm;
+  if (options.search.elements) check_limits(*options.search.elements, peaks);
+  options.search.heaviest_mz = peaks.mz.back() + 1;
+  std::deque<Catalogue> catalogues;
+  AxisOptions of_axis{.max_shift_ppm = options.max_shift_ppm,
+                      .anchors = anchors_of(peaks, options)};
+  std::optional<Drift> drift;
+  side_by_side(
+      [&] {
+        for (const auto& [polarity, log_prior] : modes_of(peaks, options)) {
+          of_axis.modes.push_back({&catalogues.emplace_back(polarity, options.search), log_prior});
+        }
+      },
+      [&] { drift = measure_drift(peaks); });
+  const AxisChoice choice = choose_axis(peaks, *drift, of_axis);
+  Assigned result{.calibration = {.mz = peaks.mz}, .axis = findings_of(choice, *drift)};
+  result.axis.calibrants_found = of_axis.anchors.size();
+  if ((drift->fault && !choice.found) || choice.shift_out_of_bounds) {
     // On a wrong axis every match is chance.
-    result.assignments = {options.space.ions, peaks.mz,
+    result.tolerance_ppm = options.tolerance_ppm.value_or(uncalibrated_tolerance_ppm);
+    result.assignments = {{choice.chosen.catalogue->classes().front().ion},
+                          peaks.mz,
                           std::vector<PeakAssignment>(peaks.size(), {.q_value = 1})};
     return result;
   }
 
-  weigh_formulas(peaks, lattice, patterns, options, settings, progress, result);
+  progress("finding the ion classes", 0.25);
+  SampleSurvey survey(peaks, *drift, choice);
+  const bool unmoved = options.model == CalibrationModel::none;
+  if (choice.found) result.calibration = survey.calibrate(unmoved ? std::nullopt : options.model);
+  if (options.extent == Extent::calibration) return result;
+  const Selection selection(survey.conclude(result.calibration), peaks.size());
+  weigh_formulas(peaks, selection, options, progress, result);
+  if (unmoved) undo_calibration(peaks, options, result);
+  report_formulas(peaks, selection, options, result);
   return result;
 }
 
@@ -212,6 +248,7 @@ Assigned assign(const PeakList& peaks, const AssignOptions& options, const Progr
   Assigned result = assign_distinct(select(peaks, rows), of_distinct, progress);
   for (Calibrant& calibrant : result.calibration.calibrants) calibrant.peak = rows[calibrant.peak];
   result.calibration.mz = gather(result.calibration.mz, peak_of);
+  if (options.extent == Extent::calibration) return result;
   result.assignments.mz_calibrated = result.calibration.mz;
   result.assignments.peaks = gather(result.assignments.peaks, peak_of);
   for (std::size_t i = 0; i < peaks.size(); ++i) {

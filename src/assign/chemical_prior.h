@@ -1,13 +1,7 @@
 // How plausible a composition is before the spectrum has had its say. Every limit here is soft.
 #pragma once
 
-#include "assign/search_space.h"
-
 namespace penning {
-
-/// Fewer heteroatoms are likelier. An element with a wide range is cheap: who allows 30 nitrogens
-/// expects many.
-double log_class_prior(const Formula& heteroatoms, const ElementLimits& limits);
 
 /// Near 1 up to the DBE of flat aromatics.
 double aromatic_limit(int carbons, int dbe);

@@ -10,9 +10,11 @@ namespace penning {
 namespace {
 
 // Beryllium has one isotope and forms no ions in these samples.
-Element impossible_element(const SearchSpace& space) {
-  const Element beryllium("Be");
-  return space.elements.range(beryllium).high == 0 ? beryllium : Element("Sc");
+Element impossible_element(const FamilyList& list) {
+  const auto has_beryllium = [](const FamilySpec& family) {
+    return family.heteroatoms.count(Element("Be")) > 0;
+  };
+  return Element(std::ranges::any_of(list.families, has_beryllium) ? "Sc" : "Be");
 }
 
 /// Of a long list, a few stretches of m/z that are each wide enough to have neighbours.
@@ -66,7 +68,7 @@ bool overrule_q_values(const DecoyCheck& decoys, std::vector<PeakAssignment>& pe
 }
 
 DecoyCheck check_with_decoys(const PeakList& peaks, std::span<const double> calibrated,
-                             std::span<const double> unexplained, const SearchSpace& space,
+                             std::span<const double> unexplained, const FamilyList& families,
                              PosteriorOptions options, int rounds) {
   std::vector<std::size_t> source = peaks_to_rerun(calibrated, 1 - mean(unexplained));
   const std::size_t real_peaks = source.size();
@@ -97,11 +99,16 @@ DecoyCheck check_with_decoys(const PeakList& peaks, std::span<const double> cali
     };
   }
 
-  const Element element = impossible_element(space);
-  SearchSpace wider = space;
-  std::erase_if(wider.elements.ranges, [&](const auto& range) { return range.element == element; });
-  wider.elements.ranges.push_back({element, 0, 1});
-  const Lattice lattice(std::move(wider), mixed.mz.front() - 1, mixed.mz.back() + 1);
+  // As likely as a minor element that the sample does have.
+  constexpr double element_share = 0.03;
+  const Element element = impossible_element(families);
+  FamilyList wider = families;
+  for (FamilySpec family : families.families) {
+    family.heteroatoms.add(element, 1);
+    family.prior *= element_share;
+    wider.families.push_back(std::move(family));
+  }
+  const Lattice lattice(wider, mixed.mz.front() - 1, mixed.mz.back() + 1);
   const IsotopePatterns patterns(lattice);
   const Observed observed(mixed, mixed.mz);
   Posterior posterior(lattice, patterns, observed, std::move(options));

@@ -36,7 +36,7 @@ bool overrule_q_values(const DecoyCheck& decoys, std::vector<PeakAssignment>& pe
 /// Reruns the assignment with displaced copies of some peaks, and with one more element allowed.
 /// `unexplained` is each peak's probability of having no formula in the search.
 DecoyCheck check_with_decoys(const PeakList& peaks, std::span<const double> calibrated,
-                             std::span<const double> unexplained, const SearchSpace& space,
+                             std::span<const double> unexplained, const FamilyList& families,
                              PosteriorOptions options, int rounds);
 
 }  // namespace penning

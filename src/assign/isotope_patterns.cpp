@@ -21,19 +21,18 @@ float log_odds(Element element) {
 }  // namespace
 
 std::vector<IsotopePatterns::Species> IsotopePatterns::species_of(const Formula& heteroatoms) {
-  // Where many atoms have several common isotopes, only the tallest few of millions are wanted.
-  double commonest = 1;
-  for (const auto& [element, count] : heteroatoms.atoms()) {
-    commonest *= std::pow(element.principal().abundance, count);
-  }
-  const double least = commonest < 0.01 ? 2e-3 / commonest : faintest_ratio;
+  std::vector<Isotopologue> pattern = pattern_from_base_peak(heteroatoms, faintest_ratio);
+  const Isotopologue base = pattern.front();
   std::vector<Species> result;
-  for (Isotopologue& species : isotopologues(heteroatoms, least)) {
+  for (Isotopologue& species : pattern) {
     if (result.size() == most_species) break;
     const std::string& label = species.label;
-    const bool one_atom = label.find(' ') == std::string::npos && label.ends_with('1');
+    const bool one_step = base.label.empty()
+                              ? label.find(' ') == std::string::npos && label.ends_with('1')
+                              : result.size() == 1;
     const bool strong =
-        one_atom && species.ratio > 0.03 && !label.starts_with("18O") && !label.starts_with("15N");
+        one_step && species.ratio > 0.03 && !label.starts_with("18O") && !label.starts_with("15N");
+    species.shift -= base.shift;
     const auto log_ratio = static_cast<float>(std::log(species.ratio));
     result.push_back({std::move(species), log_ratio, strong});
   }
@@ -48,16 +47,14 @@ IsotopePatterns::IsotopePatterns(const Lattice& lattice)
       hydrogen_odds_(log_odds(elements::hydrogen())),
       deuterium_shift_(elements::hydrogen().isotopes()[1].mass - hydrogen_mass) {
   using namespace elements;
-  const auto& ions = lattice.space().ions;
+  const auto& ions = lattice.ions();
   for (const IonType& ion : ions) {
     ions_.push_back({ion.molecules, ion.change.count(carbon()), ion.change.count(hydrogen()),
-                     std::abs(ion.charge)});
+                     ion.mass_divisor()});
   }
   const auto of_family = [&](std::size_t f) {
     const Family& family = lattice.families()[f];
-    Formula atoms = ions[family.ion].atoms(family.heteroatoms);
-    atoms.add(carbon(), -atoms.count(carbon())).add(hydrogen(), -atoms.count(hydrogen()));
-    species_[f] = species_of(atoms);
+    species_[f] = species_of(heteroatoms_of_ion(ions[family.ion], family.heteroatoms));
   };
   parallel_for(species_.size(), of_family, 64);
   for (const char* atoms : {"O6", "O4S", "O12", "O6Cl"})
@@ -126,7 +123,8 @@ void IsotopePatterns::list(const Pattern& pattern, double least_log_ratio,
 
 std::string IsotopePatterns::label(const Pattern& pattern, const Partner& partner) const {
   const auto& all = species_[pattern.heteroatoms];
-  std::string rest = partner.species < all.size() ? all[partner.species].isotopologue.label : "2H1";
+  std::string rest = all[partner.species < all.size() ? partner.species : 0].isotopologue.label;
+  if (partner.species == all.size()) rest = rest.empty() ? "2H1" : "2H1 " + rest;
   if (partner.carbon13 == 0) return rest;
   return "13C" + std::to_string(partner.carbon13) + (rest.empty() ? "" : " ") + rest;
 }

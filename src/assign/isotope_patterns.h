@@ -29,7 +29,7 @@ struct Pattern {
 };
 
 struct Partner {
-  std::uint16_t species;  // in the heteroatoms' list; one past its end is deuterium
+  std::uint16_t species;  // in the heteroatoms' list, from the base peak; past its end, deuterium
   std::uint8_t carbon13;
   PartnerKind kind;
   float log_ratio;

@@ -11,11 +11,11 @@
 #include "base/error.h"
 #include "base/parallel.h"
 #include "base/text.h"
+#include "chem/isotopologues.h"
 
 namespace penning {
 namespace {
 
-constexpr std::size_t most_families = 200'000;
 constexpr std::size_t most_sites = 60'000'000;
 constexpr std::size_t most_matches = 16'000'000;
 constexpr int most_carbons = 1000;
@@ -24,38 +24,20 @@ constexpr int table_size = 256;
 
 [[noreturn]] void refuse(std::size_t limit, std::string_view what) {
   throw InputError(
-      "--elements",
+      "--tolerance",
       "the search is too large: more than " + with_commas(limit) + " " + std::string(what) + ".",
-      "Allow fewer elements, atoms or ion types, or a smaller --tolerance.");
+      "Give a smaller --tolerance, or assign a part of the spectrum with --mz.");
 }
 
-/// A row for each value of the prior's second argument up to `most`, by the number of carbons.
-std::vector<float> tabulate(double (*prior)(int, int), int most, int carbon_limit) {
-  std::vector<float> table(table_size * (std::min(most, table_size - 1) + 1));
-  for (std::size_t row = 0; row < table.size() / table_size; ++row) {
-    for (int carbons = 0; carbons <= std::min(carbon_limit, table_size - 1); ++carbons) {
-      table[row * table_size + carbons] = static_cast<float>(prior(carbons, static_cast<int>(row)));
+/// A row for each value of the prior's second argument, by the number of carbons.
+std::vector<float> tabulate(double (*prior)(int, int)) {
+  std::vector<float> table(table_size * table_size);
+  for (int row = 0; row < table_size; ++row) {
+    for (int carbons = 0; carbons < table_size; ++carbons) {
+      table[row * table_size + carbons] = static_cast<float>(prior(carbons, row));
     }
   }
   return table;
-}
-
-void list_classes(std::span<const ElementRange> ranges, const Formula& chosen, double mass_left,
-                  std::vector<Formula>& classes) {
-  if (ranges.empty()) {
-    if (classes.size() == most_families) refuse(most_families, "heteroatom classes");
-    classes.push_back(chosen);
-    return;
-  }
-  const auto& [element, low, high] = ranges.front();
-  if (element == elements::carbon() || element == elements::hydrogen()) {
-    list_classes(ranges.subspan(1), chosen, mass_left, classes);
-    return;
-  }
-  for (int count = low; count <= high && count * element.mass() <= mass_left; ++count) {
-    list_classes(ranges.subspan(1), Formula(chosen).add(element, count),
-                 mass_left - count * element.mass(), classes);
-  }
 }
 
 /// Marks the stretches of m/z that are within a tolerance of any peak. Most sites lie elsewhere,
@@ -91,84 +73,46 @@ class NearPeaks {
 
 }  // namespace
 
-Lattice::Lattice(SearchSpace space, double low_mz, double high_mz)
-    : space_(std::move(space)), rows_per_family_(space_.max_dbe + 1) {
-  const int carbon_limit = space_.elements.range(elements::carbon()).high;
-  int heteroatom_limit = 0;
-  for (const auto& [element, low, high] : space_.elements.ranges) {
-    if (element != elements::carbon() && element != elements::hydrogen())
-      heteroatom_limit += std::min(high, table_size);
-  }
-  by_dbe_ = tabulate(dbe_prior, space_.max_dbe, carbon_limit);
-  by_crowding_ = tabulate(crowding_prior, heteroatom_limit, carbon_limit);
-  for (std::size_t ion = 0; ion < space_.ions.size(); ++ion) {
-    std::vector<Formula> classes;
-    list_classes(space_.elements.ranges, {}, space_.ions[ion].neutral_mass(high_mz), classes);
-    for (const Formula& heteroatoms : classes) add_family(ion, heteroatoms, low_mz, high_mz);
-  }
+Lattice::Lattice(const FamilyList& list, double low_mz, double high_mz)
+    : ions_(list.ions), seeds_(list.seeds), rows_per_family_(list.max_dbe + 3) {
+  for (const FamilySpec& spec : list.families) add_family(spec, low_mz, high_mz);
   double total = 0;
   for (const Family& family : families_) total += family.prior;
   for (Family& family : families_) family.prior /= total;
   link_families();
 }
 
-void Lattice::add_family(std::size_t ion, const Formula& heteroatoms, double low_mz,
-                         double high_mz) {
-  const IonType& type = space_.ions[ion];
-  Family family{.ion = ion, .heteroatoms = heteroatoms, .hydrogens = 2};
-  for (const auto& [element, count] : heteroatoms.atoms()) {
-    family.heteroatom_count += count;
+void Lattice::add_family(const FamilySpec& spec, double low_mz, double high_mz) {
+  const IonType& type = ions_[spec.ion];
+  Family family{spec};
+  family.hydrogens = 2;
+  for (const auto& [element, count] : spec.heteroatoms.atoms()) {
+    family.heteroatom_count += element.valence() == 1 ? 0 : count;
     family.hydrogens += count * (element.valence() - 2);
   }
-  ElementRange carbons = space_.elements.range(elements::carbon());
-  ElementRange hydrogens = space_.elements.range(elements::hydrogen());
   // An ion can lose only what the molecule has.
-  const Formula ion_atoms = type.atoms(heteroatoms);
-  for (const auto& [element, count] : ion_atoms.atoms()) {
-    if (count >= 0) continue;
-    if (element != carbons.element && element != hydrogens.element) return;
-    int& least = element == carbons.element ? carbons.low : hydrogens.low;
-    least = std::max(least, (type.molecules - 1 - count) / type.molecules);
-  }
-  // No skeleton carries more heteroatoms than this.
-  carbons.low = std::max(carbons.low, (family.heteroatom_count - 5) / 4);
-  int least_dbe = 0;
-  if (space_.metals_only_in_porphyrins && has_porphyrin_metal(heteroatoms)) {
-    if (!porphyrin_core(heteroatoms)) return;
-    least_dbe = porphyrin_dbe;
-    carbons.low = std::max(carbons.low, porphyrin_carbons);
-  }
-
-  const double scale = static_cast<double>(type.molecules) / std::abs(type.charge);
-  const Axis axis{type.mz(heteroatoms.mass() + family.hydrogens * hydrogen_mass), scale * ch2_mass,
-                  -2 * scale * hydrogen_mass};
-  std::vector<Row> rows(rows_per_family_);
-  for (int dbe = least_dbe; dbe < rows_per_family_; ++dbe) {
+  const int least_hydrogens = std::max(-type.change.count(elements::hydrogen()), 0);
+  const double scale = 1.0 / type.mass_divisor();
+  const Axis axis{type.mz(spec.heteroatoms.mass() + family.hydrogens * hydrogen_mass) +
+                      scale * base_peak_shift(heteroatoms_of_ion(type, spec.heteroatoms)),
+                  scale * ch2_mass, -2 * scale * hydrogen_mass, spec.least_dbe};
+  for (int dbe = spec.least_dbe; dbe < spec.least_dbe + rows_per_family_; ++dbe) {
     const auto at_mz = [&](double value) {
       return (value - axis.origin - axis.per_dbe * dbe) / axis.per_carbon;
     };
-    const auto at_hydrogens = [&](int count) { return dbe + (count - family.hydrogens) / 2.0; };
-    const double low =
-        std::ceil(std::max({1.0 * carbons.low, at_mz(low_mz), at_hydrogens(hydrogens.low)}));
-    const double high = std::floor(std::min({1.0 * std::min(carbons.high, most_carbons),
-                                             at_mz(high_mz), at_hydrogens(hydrogens.high)}));
+    const double low = std::ceil(std::max({1.0 * spec.least_carbons, at_mz(low_mz),
+                                           dbe + (least_hydrogens - family.hydrogens) / 2.0}));
+    const double high = std::floor(std::min(1.0 * most_carbons, at_mz(high_mz)));
+    Row& row = rows_.emplace_back();
     if (low > high) continue;
-    const Row row{static_cast<std::int32_t>(size_), static_cast<std::int16_t>(low),
-                  static_cast<std::int16_t>(high)};
+    row = {static_cast<std::int32_t>(size_), static_cast<std::int16_t>(low),
+           static_cast<std::int16_t>(high)};
     for (int c = row.low; c <= row.high; ++c) family.room += shape(family, c, dbe);
-    rows[dbe] = row;
     size_ += row.high - row.low + 1;
   }
-  if (family.room == 0) return;
   if (size_ > most_sites) refuse(most_sites, "formulas");
-  if (families_.size() == most_families) refuse(most_families, "heteroatom classes");
-
-  // Ions listed first are likelier, which also settles [M+H]+ against its twin [M+NH4]+.
-  family.prior = std::exp(log_class_prior(heteroatoms, space_.elements)) / (1 + 0.5 * ion) /
-                 std::pow(type.charge * type.molecules, 2);
   families_.push_back(std::move(family));
   axes_.push_back(axis);
-  rows_.insert(rows_.end(), rows.begin(), rows.end());
 }
 
 void Lattice::link_families() {
@@ -179,7 +123,7 @@ void Lattice::link_families() {
   }
   const std::array steps = {elements::oxygen(), elements::nitrogen(), elements::sulfur()};
   for (std::size_t f = 0; f < families_.size(); ++f) {
-    for (std::size_t ion = 0; ion < space_.ions.size(); ++ion) {
+    for (std::size_t ion = 0; ion < ions_.size(); ++ion) {
       if (ion == families_[f].ion) continue;
       const auto other = by_name.find({ion, families_[f].heteroatoms.text()});
       if (other != by_name.end()) families_[f].other_ions.push_back(other->second);
@@ -194,11 +138,20 @@ void Lattice::link_families() {
   }
 }
 
-float Lattice::shape(const Family& family, int carbons, int dbe) const {
+float Lattice::shape(const Family& family, int carbons, int dbe) {
+  static const std::vector<float> by_dbe = tabulate(dbe_prior);
+  static const std::vector<float> by_crowding = tabulate(crowding_prior);
   const auto cell = [&](int other) {
-    return std::min(other, table_size - 1) * table_size + std::min(carbons, table_size - 1);
+    return std::clamp(other, 0, table_size - 1) * table_size + std::min(carbons, table_size - 1);
   };
-  return by_dbe_[cell(dbe)] * by_crowding_[cell(family.heteroatom_count)];
+  // A DBE below zero is that of a saturated molecule's adduct.
+  return by_dbe[cell(dbe)] * by_crowding[cell(family.heteroatom_count)] * (dbe < 0 ? 0.2F : 1);
+}
+
+Formula heteroatoms_of_ion(const IonType& ion, const Formula& heteroatoms) {
+  using namespace elements;
+  Formula atoms = ion.atoms(heteroatoms);
+  return atoms.add(carbon(), -atoms.count(carbon())).add(hydrogen(), -atoms.count(hydrogen()));
 }
 
 Formula Lattice::formula(const Site& site) const {
@@ -207,17 +160,15 @@ Formula Lattice::formula(const Site& site) const {
   return result;
 }
 
-Matches Lattice::match(const PeakIndex& peaks, double tolerance_ppm, double least_prior) const {
+Matches Lattice::match(const PeakIndex& peaks, double tolerance_ppm) const {
   const std::vector<double>& measured = peaks.mz();
   std::vector<std::vector<std::pair<std::uint32_t, Match>>> found(families_.size());
   const NearPeaks near_peaks(measured, tolerance_ppm);
   std::atomic<std::size_t> total = 0;
-  double likeliest = 0;
-  for (const Family& family : families_) likeliest = std::max(likeliest, family.prior);
   const auto match_family = [&](std::size_t f) {
-    if (families_[f].prior < least_prior * likeliest) return;
-    for (int dbe = 0; dbe < rows_per_family_ && total <= most_matches; ++dbe) {
-      const Row& row = rows_[f * rows_per_family_ + dbe];
+    for (int place = 0; place < rows_per_family_ && total <= most_matches; ++place) {
+      const Row& row = rows_[f * rows_per_family_ + place];
+      const int dbe = place + axes_[f].least_dbe;
       const std::size_t before = found[f].size();
       for (int carbons = row.low; carbons <= row.high; ++carbons) {
         const Site site{static_cast<std::int32_t>(f), static_cast<std::int16_t>(carbons),

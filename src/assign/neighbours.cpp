@@ -52,6 +52,11 @@ Neighbours::Neighbours(const Lattice& lattice, const Matches& matches, double is
     }
     node_of_.push_back(slot);
   }
+  for (const auto& [site, odds] : lattice.seeds()) {
+    const std::int32_t index = lattice.index(site.family, site.carbons, site.dbe);
+    if (index < 0 || slot_[index] < 0) continue;
+    nodes_[slot_[index]].seed = std::max(nodes_[slot_[index]].seed, odds);
+  }
   supported_odds_.resize(nodes_.size());
   tallies_.resize(nodes_.size());
   for (std::size_t k = 0; k < knots; ++k) worth_[k] = first_worth(k, knots);
@@ -76,7 +81,7 @@ double Neighbours::odds_of_support(double support) const {
 
 void Neighbours::vote(std::size_t voter_slot) {
   const Node& voter = nodes_[voter_slot];
-  const double isolated = isolated_odds(voter.site, voter.shape);
+  const double isolated = isolated_odds(voter);
   const Site& from = voter.site;
   const double odds_per_prior = voter.odds / (supported_odds_[voter_slot] + isolated);
   const bool sure_alone = odds_per_prior * isolated >= 50;

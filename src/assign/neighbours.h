@@ -16,6 +16,7 @@ class Neighbours {
   struct Node {
     Site site{};
     float shape = 0;
+    float seed = 0;  // odds
 
     float support = 0;         // the weighted share of its neighbours that hold a peak
     float expected_level = 0;  // log intensity, from theirs
@@ -37,8 +38,9 @@ class Neighbours {
 
   /// The two parts of the prior odds that a site holds a peak.
   float supported_odds(std::size_t match) const { return supported_odds_[node_of_[match]]; }
-  float isolated_odds(const Site& site, float shape) const {
-    return std::clamp(odds_per_shape_[site.family] * shape, 1e-30F, 1.0F);
+  float isolated_odds(const Node& node) const {
+    return std::clamp(std::max(odds_per_shape_[node.site.family] * node.shape, node.seed), 1e-30F,
+                      1.0F);
   }
 
   /// How many peaks each family held at the last update.

@@ -28,7 +28,7 @@ Posterior::Posterior(const Lattice& lattice, const IsotopePatterns& patterns, co
       patterns_(patterns),
       peaks_(peaks),
       options_(std::move(options)),
-      matches_(lattice.match(peaks.index, options_.tolerance_ppm, options_.least_class_prior)),
+      matches_(lattice.match(peaks.index, options_.tolerance_ppm)),
       neighbours_(lattice, matches_, 0.5 * peaks.size() + 1),
       errors_({precision_levels, peaks.bands, options_.tolerance_ppm, options_.scatter_ppm}),
       uncalibrated_errors_(
@@ -104,11 +104,10 @@ std::array<double, 2> Posterior::prior_parts(std::size_t peak, std::size_t match
   // Even on a full lattice a contaminant can stand far above its neighbours.
   constexpr double outlier_share = 0.005;
   const double any_level = background_.isolated_level_density(peak);
-  const auto& [site, shape] = matches_.all[match];
-  const double isolated = neighbours_.isolated_odds(site, shape) * any_level;
+  const Neighbours::Node& node = neighbours_.node_of(match);
+  const double isolated = neighbours_.isolated_odds(node) * any_level;
   const double supported = neighbours_.supported_odds(match);
   if (supported == 0) return {0, isolated};
-  const Neighbours::Node& node = neighbours_.node_of(match);
   const double as_neighbours =
       levels_.density(level_cell(peak, node), peaks_.level[peak] - node.expected_level);
   return {supported * (as_neighbours + outlier_share * any_level), isolated};
@@ -210,8 +209,7 @@ class Posterior::PeakWeigher {
     const double least_odds = std::max(best, rivals) * negligible / (alone + blended) /
                               model_.background_.isolated_level_density(peak_);
     for (std::size_t m = first; m < end; ++m) {
-      const auto& [site, shape] = model_.matches_.all[m];
-      if (neighbours.isolated_odds(site, shape) >= least_odds &&
+      if (neighbours.isolated_odds(neighbours.node_of(m)) >= least_odds &&
           neighbours.supported_odds(m) == 0) {
         consider(m);
       }

@@ -27,8 +27,6 @@ struct PosteriorOptions {
   /// and neighbours are not learnt from them.
   bool locked = true;
   MzRange calibrated{0, 1e300};  // errors are wider outside
-  /// Classes are left out if their prior is below this share of the likeliest one's.
-  double least_class_prior = 0;
   Coelution coelution;
 };
 
@@ -83,6 +81,10 @@ class Posterior {
   double uncontested_probability(std::size_t match) const {
     return match_odds_[match] / (1 + match_odds_[match]);
   }
+  /// The prior odds that its neighbours on the lattice give the match's site.
+  double support(std::size_t match) const { return neighbours_.supported_odds(match); }
+  /// The gain in odds from another ion of the same molecule that elutes with the peak.
+  double adduct_evidence(std::size_t peak, const Site& site) const;
   std::optional<std::size_t> best_match(std::size_t peak) const;
   /// In blocks; within each, ordered by parent.
   const std::vector<std::vector<Claim>>& claims() const { return claims_; }
@@ -118,8 +120,6 @@ class Posterior {
   /// The prior odds times the density of the peak's intensity: supported, then isolated.
   std::array<double, 2> prior_parts(std::size_t peak, std::size_t match) const;
   std::size_t height_class(std::size_t peak) const;
-  /// The gain in odds from another ion of the same molecule that elutes with the peak.
-  double adduct_evidence(std::size_t peak, const Site& site) const;
   /// How plain an answer the match would be: of a simple class, a common one, and a usual shape.
   double parsimony(std::size_t match) const {
     const auto& [site, shape] = matches_.all[match];

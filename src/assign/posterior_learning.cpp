@@ -64,7 +64,7 @@ void Posterior::learn_parsimony() {
   for (const Family& family : lattice_.families()) {
     double peaks = neighbours_.family_peaks()[parsimony_.size()];
     // A complex class with no kin, like O8 without O7 or O9, is seldom real, however full it is.
-    if (family.heteroatom_count > 2 && !has_porphyrin_metal(family.heteroatoms)) {
+    if (family.heteroatom_count > 2 && family.least_dbe <= 0) {
       double kin = 0;
       for (const int other : family.adjacent)
         kin += other < 0 ? 0 : neighbours_.family_peaks()[other];

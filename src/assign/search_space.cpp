@@ -1,5 +1,6 @@
 #include "assign/search_space.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -21,6 +22,16 @@ constexpr std::array<PresetRow, 3> presets = {{
     {"metabolome", "C1-100 H N0-20 O0-40 P0-4 S0-3 Cl0-3 F0-3", "[M+H]+,[M+Na]+,[M+K]+,[M+NH4]+",
      "[M-H]-,[M+Cl]-,[M+HCOO]-,[M+CH3COO]-"},
 }};
+
+/// True unless it has vanadium or nickel outside a porphyrin's core.
+bool metals_are_in_porphyrin(const Formula& formula) {
+  const int vanadium = formula.count(Element("V"));
+  const int metals = vanadium + formula.count(Element("Ni"));
+  return metals == 0 ||
+         (metals == 1 && formula.count(elements::nitrogen()) >= 4 &&
+          formula.count(elements::oxygen()) >= vanadium && dbe(formula) >= porphyrin_dbe &&
+          formula.count(elements::carbon()) >= porphyrin_carbons);
+}
 
 }  // namespace
 
@@ -45,27 +56,23 @@ SearchSpace search_space(Preset preset, Polarity polarity) {
 
 bool SearchSpace::allows(const Formula& neutral) const {
   const double rings = dbe(neutral);
-  if (metals_only_in_porphyrins && has_porphyrin_metal(neutral) &&
-      (!porphyrin_core(neutral) || rings < porphyrin_dbe ||
-       neutral.count(elements::carbon()) < porphyrin_carbons)) {
-    return false;
-  }
+  if (metals_only_in_porphyrins && !metals_are_in_porphyrin(neutral)) return false;
   return elements.allows(neutral) && rings >= 0 && rings <= max_dbe && rings == std::floor(rings);
 }
 
-bool has_porphyrin_metal(const Formula& formula) {
-  static const Element vanadium("V");
-  static const Element nickel("Ni");
-  return formula.count(vanadium) + formula.count(nickel) > 0;
+Preset SearchHints::preset_for(Polarity polarity) const {
+  return preset.value_or(polarity == Polarity::positive ? Preset::petroleum : Preset::nom);
 }
 
-std::optional<Formula> porphyrin_core(const Formula& formula) {
-  static const std::array<Formula, 2> cores = {Formula("N4OV"), Formula("N4Ni")};
-  for (const Formula& core : cores) {
-    const Formula rest = formula - core;
-    if (!rest.has_negative_count() && !has_porphyrin_metal(rest)) return core;
-  }
-  return std::nullopt;
+int SearchHints::searched_dbe() const {
+  constexpr double most_dbe = 100;
+  constexpr double least_mass_per_dbe = 15;
+  const double reachable = std::min(most_dbe, heaviest_mz / least_mass_per_dbe + 2);
+  return std::max(static_cast<int>(reachable), max_dbe.value_or(0));
+}
+
+bool SearchHints::allows(const Formula& neutral) const {
+  return (!elements || elements->allows(neutral)) && (!max_dbe || dbe(neutral) <= *max_dbe);
 }
 
 }  // namespace penning

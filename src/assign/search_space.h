@@ -1,4 +1,4 @@
-// Which ions a search considers.
+// Which ions a search considers: the box that a preset lists, or hints to the open search.
 #pragma once
 
 #include <optional>
@@ -14,6 +14,10 @@ enum class Preset { nom, petroleum, metabolome };
 std::string_view preset_name(Preset preset);
 std::optional<Preset> parse_preset(std::string_view name);
 
+// The smallest core that holds the vanadium and nickel of petroleum.
+inline constexpr int porphyrin_dbe = 17;
+inline constexpr int porphyrin_carbons = 20;
+
 struct SearchSpace {
   ElementLimits elements;
   std::vector<IonType> ions;
@@ -27,10 +31,18 @@ struct SearchSpace {
 
 SearchSpace search_space(Preset preset, Polarity polarity);
 
-/// N4OV or N4Ni, if the formula has that metal and the rest of the core.
-std::optional<Formula> porphyrin_core(const Formula& formula);
-bool has_porphyrin_metal(const Formula& formula);
-inline constexpr int porphyrin_dbe = 17;
-inline constexpr int porphyrin_carbons = 20;
+/// What the user has said of the sample. The open search starts from it, and also weighs the rest.
+struct SearchHints {
+  std::optional<Preset> preset;
+  std::vector<IonType> ions;  // any, if empty
+  std::optional<ElementLimits> elements;
+  std::optional<int> max_dbe;
+  double heaviest_mz = 2000;
+
+  Preset preset_for(Polarity polarity) const;
+  /// The highest DBE that is weighed, whatever the user allows.
+  int searched_dbe() const;
+  bool allows(const Formula& neutral) const;
+};
 
 }  // namespace penning

@@ -34,8 +34,9 @@ void temper(std::vector<Explanation>& candidates, double blend_chance) {
 
 class Judge {
  public:
-  explicit Judge(const Posterior& posterior)
+  Judge(const Posterior& posterior, const Ceiling& ceiling)
       : posterior_(posterior),
+        ceiling_(ceiling),
         claims_on_(posterior.peaks().size()),
         has_foreign_partner_(posterior.peaks().size()) {
     for (const auto& block : posterior.claims()) {
@@ -66,6 +67,12 @@ class Judge {
       if (other > own && own + other > 0.5 && own < 0.5) result.flag = "split peak";
     }
     temper(result.candidates, posterior_.peaks().blend_chance[peak]);
+    for (std::size_t k = 0; k < result.candidates.size(); ++k) {
+      Explanation& candidate = result.candidates[k];
+      candidate.probability = std::min(candidate.probability,
+                                       ceiling_(candidate.parent.value_or(peak), options[k].match));
+    }
+    std::ranges::stable_sort(result.candidates, std::greater(), &Explanation::probability);
     return result;
   }
 
@@ -97,9 +104,10 @@ class Judge {
                        .ion = lattice.families()[site.family].ion,
                        .mz_theoretical = lattice.mz(site),
                        .probability = option.probability};
+    const IsotopePatterns& patterns = posterior_.patterns();
+    result.isotopologue = patterns.label(
+        patterns.of(site), option.claim != nullptr ? option.claim->partner : Partner{});
     if (option.claim != nullptr) {
-      const IsotopePatterns& patterns = posterior_.patterns();
-      result.isotopologue = patterns.label(patterns.of(site), option.claim->partner);
       result.mz_theoretical += option.claim->partner.shift_mz;
       result.parent = option.claim->parent;
     }
@@ -171,6 +179,7 @@ class Judge {
   }
 
   const Posterior& posterior_;
+  const Ceiling& ceiling_;
   std::vector<std::vector<const Claim*>> claims_on_;
   std::vector<bool> has_foreign_partner_;
 };
@@ -185,17 +194,51 @@ std::vector<double> guarded_q_values(std::span<const double> error_probabilities
   return q;
 }
 
-std::vector<PeakAssignment> verdicts(const Posterior& posterior) {
-  const Judge judge(posterior);
+std::vector<PeakAssignment> verdicts(const Posterior& posterior, const Ceiling& ceiling) {
+  const Judge judge(posterior, ceiling);
   std::vector<PeakAssignment> result(posterior.peaks().size());
   parallel_for(result.size(), [&](std::size_t i) { result[i] = judge.judge(i); }, 2048);
-  std::vector<double> error(result.size(), 1.0);
-  for (std::size_t i = 0; i < result.size(); ++i) {
-    if (!result[i].candidates.empty()) error[i] -= result[i].candidates.front().probability;
-  }
-  const std::vector<double> q = guarded_q_values(error);
-  for (std::size_t i = 0; i < result.size(); ++i) result[i].q_value = q[i];
   return result;
+}
+
+void set_q_values(std::vector<PeakAssignment>& peaks, const std::vector<bool>& left_out) {
+  for (PeakAssignment& peak : peaks) peak.q_value = 1;
+  for (const bool isotopologues : {false, true}) {
+    std::vector<std::size_t> rows;
+    std::vector<double> errors;
+    for (std::size_t i = 0; i < peaks.size(); ++i) {
+      if (left_out[i] || peaks[i].candidates.empty()) continue;
+      const Explanation& best = peaks[i].candidates.front();
+      if (best.parent.has_value() != isotopologues) continue;
+      rows.push_back(i);
+      errors.push_back(1 - best.probability);
+    }
+    const std::vector<double> q = guarded_q_values(errors);
+    for (std::size_t k = 0; k < rows.size(); ++k) {
+      const auto parent = peaks[rows[k]].candidates.front().parent;
+      peaks[rows[k]].q_value = parent ? std::max(q[k], peaks[*parent].q_value) : q[k];
+    }
+  }
+}
+
+void point_to_monoisotopic_peaks(std::vector<PeakAssignment>& peaks) {
+  std::vector<std::optional<std::size_t>> monoisotopic(peaks.size());  // by base peak
+  for (std::size_t i = 0; i < peaks.size(); ++i) {
+    if (peaks[i].candidates.empty()) continue;
+    const Explanation& best = peaks[i].candidates.front();
+    if (best.isotopologue.empty()) monoisotopic[best.parent.value_or(i)] = i;
+  }
+  for (std::size_t i = 0; i < peaks.size(); ++i) {
+    for (Explanation& candidate : peaks[i].candidates) {
+      const std::size_t base = candidate.parent.value_or(i);
+      if (candidate.isotopologue.empty()) {
+        candidate.parent.reset();
+      } else if (peaks[base].candidates.empty() ||
+                 !peaks[base].candidates.front().isotopologue.empty()) {
+        candidate.parent = monoisotopic[base];
+      }
+    }
+  }
 }
 
 }  // namespace penning

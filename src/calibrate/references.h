@@ -9,6 +9,9 @@
 
 namespace penning {
 
+/// How far from its reference a peak is looked for, unless the user says otherwise.
+inline constexpr double usual_reach_ppm = 25;
+
 /// The m/z of `member` and of every formula that differs from it by whole `unit`s, between two m/z.
 std::vector<double> series_mz(const Formula& member, const Formula& unit, const IonType& ion,
                               double low_mz, double high_mz);

@@ -14,6 +14,8 @@ namespace penning {
 inline constexpr double electron_mass = 0.000548579909065;
 inline constexpr double hydrogen_mass = 1.00782503223;
 inline constexpr double carbon13_shift = 1.00335483507;
+/// The 13C1 peak over the monoisotopic one, for each carbon.
+inline constexpr double carbon13_per_carbon = 0.01082;
 inline constexpr double ch2_mass = 12 + 2 * hydrogen_mass;
 
 /// A handle, cheap to copy. Elements compare in the alphabetical order of their symbols.

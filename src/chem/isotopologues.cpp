@@ -1,6 +1,7 @@
 #include "chem/isotopologues.h"
 
 #include <algorithm>
+#include <cmath>
 #include <span>
 
 namespace penning {
@@ -77,6 +78,30 @@ std::vector<Isotopologue> isotopologues(const Formula& formula, double least_rat
   std::ranges::stable_sort(all, std::greater(), &Isotopologue::ratio);
   all.insert(all.begin(), Isotopologue{});
   return all;
+}
+
+std::vector<Isotopologue> pattern_from_base_peak(const Formula& formula, double least_ratio) {
+  // A floor near the most intense species keeps the list short where atoms have many isotopes.
+  double most = 1;
+  for (const AtomCount& atom : formula.atoms()) {
+    most *= largest_gain(atom.element.isotopes(), atom.element.principal(), atom.count);
+  }
+  std::vector<Isotopologue> all =
+      isotopologues(formula, most > 100 ? std::max(least_ratio, 1e-3) * most / 10 : least_ratio);
+  const double tallest = std::ranges::max(all, {}, &Isotopologue::ratio).ratio;
+  const auto base = std::ranges::min_element(all, {}, [tallest](const Isotopologue& species) {
+    return species.ratio * base_peak_margin >= tallest ? species.shift : HUGE_VAL;
+  });
+  std::iter_swap(all.begin(), base);
+  const double unit = all.front().ratio;
+  for (Isotopologue& species : all) species.ratio /= unit;
+  std::erase_if(all, [=](const Isotopologue& species) { return species.ratio < least_ratio; });
+  std::ranges::stable_sort(all.begin() + 1, all.end(), std::greater(), &Isotopologue::ratio);
+  return all;
+}
+
+double base_peak_shift(const Formula& formula) {
+  return pattern_from_base_peak(formula, 0.5).front().shift;
 }
 
 }  // namespace penning

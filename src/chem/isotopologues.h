@@ -18,4 +18,13 @@ struct Isotopologue {
 /// falling ratio. Pass all the atoms of an ion, its adduct's too.
 std::vector<Isotopologue> isotopologues(const Formula& formula, double least_ratio);
 
+/// A heavier species is the base peak of a pattern only if it is this much more intense.
+inline constexpr double base_peak_margin = 1.12;
+
+/// As `isotopologues`, but with the base peak first and the ratios relative to it. With many Cl or
+/// Br atoms that is not the monoisotopic species, which may be too weak to see.
+std::vector<Isotopologue> pattern_from_base_peak(const Formula& formula, double least_ratio);
+/// From the monoisotopic mass, in Da.
+double base_peak_shift(const Formula& formula);
+
 }  // namespace penning

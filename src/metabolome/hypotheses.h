@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "metabolome/contaminants.h"
+#include "chem/contaminants.h"
 #include "metabolome/identify.h"
 #include "metabolome/sample_model.h"
 

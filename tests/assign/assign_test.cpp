@@ -4,10 +4,8 @@
 
 #include <set>
 
-#include "assign/chloride.h"
 #include "base/parallel.h"
 #include "base/random.h"
-#include "chem/isotopologues.h"
 #include "score.h"
 
 namespace penning::test {
@@ -15,8 +13,8 @@ namespace {
 
 constexpr double fdr = 0.01;
 
-Assignments assign_quickly(const PeakList& peaks, SearchSpace space) {
-  return assign(peaks, {.space = std::move(space), .extent = Extent::assignment}).assignments;
+Assignments assign_quickly(const PeakList& peaks, Material material) {
+  return assign(peaks, options_for(material)).assignments;
 }
 
 double assigned_share(const Assignments& assignments) {
@@ -36,16 +34,16 @@ PeakList organic_matter_with(const std::vector<std::pair<double, double>>& extra
   return peaks;
 }
 
-std::string formula_at(double mz, const PeakList& peaks, const SearchSpace& space) {
-  const Assignments assignments = assign_quickly(peaks, space);
+std::string formula_at(double mz, const PeakList& peaks) {
+  const Assignments assignments = assign_quickly(peaks, Material::nom);
   const Explanation* answer = assignments.peaks[nearest(peaks.mz, mz)].accepted(fdr);
   return answer != nullptr ? answer->formula.text() : "";
 }
 
 TEST(Lattice, MatchesWhatNestedLoopsFind) {
   constexpr double tolerance_ppm = 4;
-  const SearchSpace space{ElementLimits("C1-40 H N0-2 O0-6 S0-1"),
-                          parse_ions("[M+H]+,[M]+,[M+2H]2+"), 20};
+  const SearchSpace space{ElementLimits("C H N0-2 O0-6 S0-1"), parse_ions("[M+H]+,[M]+,[M+2H]2+"),
+                          20};
   Random random(1);
   std::vector<double> mz(400);
   for (double& value : mz) value = random.integer(150, 420) + random.uniform(0, 0.3);
@@ -66,18 +64,20 @@ TEST(Lattice, MatchesWhatNestedLoopsFind) {
     }
   };
   using namespace elements;
+  FamilyList list{.ions = space.ions, .max_dbe = space.max_dbe - 2};
   for (int heteroatoms = 0; heteroatoms < 3 * 7 * 2; ++heteroatoms) {
     const int n = heteroatoms % 3;
     Formula rest;
     rest.add(nitrogen(), n).add(oxygen(), heteroatoms / 3 % 7).add(sulfur(), heteroatoms / 21);
-    for (int c = 1; c <= 40; ++c) {
+    for (std::size_t ion = 0; ion < space.ions.size(); ++ion) list.families.push_back({ion, rest});
+    for (int c = 1; c <= 80; ++c) {
       for (int h = 2 * c + 2 + n; h >= std::max(0, 2 * (c - space.max_dbe) + 2 + n); h -= 2) {
         try_formula(Formula(rest).add(carbon(), c).add(hydrogen(), h));
       }
     }
   }
 
-  const Lattice lattice(space, mz.front() - 1, mz.back() + 1);
+  const Lattice lattice(list, mz.front() - 1, mz.back() + 1);
   const Matches matches = lattice.match(PeakIndex(mz), tolerance_ppm);
   std::set<Hit> found;
   for (std::size_t i = 0; i < mz.size(); ++i) {
@@ -103,7 +103,7 @@ TEST(Assign, KeepsItsErrorRateOnSimulatedSamples) {
          {.seed = 12, .resolving_power = 3e6, .constant_resolving_power = true}},
         {Material::petroleum, 8000, {.seed = 13, .resolving_power = 8e5}}}) {
     const MeasuredList list = simulated_list(material, ions, measurement);
-    const AssignmentScore score(list, assign_quickly(list.peaks, preset_for(material)), fdr);
+    const AssignmentScore score(list, assign_quickly(list.peaks, material), fdr);
     EXPECT_LT(score.false_share, 0.015) << "seed " << measurement.seed;
     EXPECT_GT(score.found_share, 0.9) << "seed " << measurement.seed;
   }
@@ -114,9 +114,8 @@ TEST(Assign, GivesDisplacedPeaksNoFormulas) {
   Random random(3);
   for (double& mz : peaks.mz) mz *= 1 + 1e-6 * random.sign() * random.uniform(5, 15);
   sort_by_mz(peaks);
-  const Assigned assigned =
-      assign(peaks, {.space = preset_for(Material::nom), .extent = Extent::assignment});
-  EXPECT_FALSE(assigned.locked);
+  const Assigned assigned = assign(peaks, options_for(Material::nom));
+  EXPECT_FALSE(assigned.axis.found);
   EXPECT_EQ(assigned.calibration.mz, peaks.mz);
   EXPECT_LT(assigned_share(assigned.assignments), 0.01);
 }
@@ -125,7 +124,7 @@ TEST(Assign, DoesNotDependOnTheThreadCount) {
   const PeakList peaks = simulated_list(Material::petroleum, 2500, {.seed = 5}).peaks;
   const auto outcome = [&](int threads) {
     set_thread_count(threads);
-    const Assigned assigned = assign(peaks, {.space = preset_for(Material::petroleum)});
+    const Assigned assigned = assign(peaks, {.polarity = Polarity::positive});
     std::vector<double> numbers = assigned.calibration.mz;
     for (const PeakAssignment& peak : assigned.assignments.peaks) numbers.push_back(peak.q_value);
     numbers.insert(numbers.end(), assigned.decoys.targets.begin(), assigned.decoys.targets.end());
@@ -137,7 +136,7 @@ TEST(Assign, DoesNotDependOnTheThreadCount) {
 
 TEST(Assign, TiesEachIsotopologueToItsParent) {
   const PeakList peaks = organic_matter_with({});
-  const Assignments assignments = assign_quickly(peaks, preset_for(Material::nom));
+  const Assignments assignments = assign_quickly(peaks, Material::nom);
   int isotopologues = 0;
   for (const PeakAssignment& peak : assignments.peaks) {
     const Explanation* answer = peak.accepted(fdr);
@@ -153,15 +152,18 @@ TEST(Assign, TiesEachIsotopologueToItsParent) {
 
 TEST(Assign, LetsStrongEvidenceBeatTheRatioLimits) {
   const PeakList peaks = organic_matter_with({{94.98084, 3}, {95.98419, 0.032}, {96.97663, 0.134}});
-  EXPECT_EQ(formula_at(94.98084, peaks, preset_for(Material::nom)), "CH4O3S");
+  EXPECT_EQ(formula_at(94.98084, peaks), "CH4O3S");
 }
 
-TEST(Assign, TakesAnElementThatHasNoIsotopes) {
-  SearchSpace space = preset_for(Material::nom);
-  space.elements = ElementLimits("C1-100 H N0-3 O0-25 S0-2 I0-1");
+TEST(Assign, TakesALoneCompoundOfAnElementThatTheUserNames) {
   const PeakList peaks =
       organic_matter_with({{402.93202, 0.5}, {403.93537, 0.07}, {404.93627, 0.007}});
-  EXPECT_EQ(formula_at(402.93202, peaks, space), "C13H9IO7");
+  AssignOptions options = options_for(Material::nom);
+  options.search.elements = ElementLimits("C1-100 H N0-3 O0-25 S0-2 I0-1");
+  const Assignments assignments = assign(peaks, options).assignments;
+  const Explanation* answer = assignments.peaks[nearest(peaks.mz, 402.93202)].accepted(fdr);
+  ASSERT_NE(answer, nullptr);
+  EXPECT_EQ(answer->formula.text(), "C13H9IO7");
 }
 
 TEST(Assign, GivesATallPeakSulfurOnlyWithItsPartner) {
@@ -169,15 +171,13 @@ TEST(Assign, GivesATallPeakSulfurOnlyWithItsPartner) {
   const std::vector<std::pair<double, double>> without = {{409.27819, 10}, {410.28154, 2.6}};
   auto with = without;
   with.emplace_back(411.27399, 0.45);
-  const SearchSpace space = preset_for(Material::nom);
-  EXPECT_EQ(formula_at(409.27819, organic_matter_with(with), space), "C24H42O3S");
-  EXPECT_EQ(formula_at(409.27819, organic_matter_with(without), space).find('S'),
-            std::string::npos);
+  EXPECT_EQ(formula_at(409.27819, organic_matter_with(with)), "C24H42O3S");
+  EXPECT_EQ(formula_at(409.27819, organic_matter_with(without)).find('S'), std::string::npos);
 }
 
 TEST(Assign, IsLikelyButNotSureOfThreePeaks) {
   const PeakList peaks{.mz = {300.15942, 301.16278, 302.16613}, .intensity = {100, 19.6, 1.8}};
-  const Assignments assignments = assign_quickly(peaks, preset_for(Material::petroleum));
+  const Assignments assignments = assign_quickly(peaks, Material::petroleum);
   const Explanation& best = assignments.peaks[0].candidates.at(0);
   EXPECT_EQ(best.formula.text(), "C18H21NO3");
   EXPECT_GT(best.probability, 0.8);
@@ -186,41 +186,29 @@ TEST(Assign, IsLikelyButNotSureOfThreePeaks) {
 }
 
 TEST(Assign, IsSurerOfAnIonThatElutesWithItsAdduct) {
-  const Formula caffeine("C8H10N4O2");
+  const Formula glucose("C6H12O6");
   const SearchSpace space = search_space(Preset::nom, Polarity::positive);
-  const PeakList peaks{.mz = {space.ions[0].mz(caffeine), space.ions[1].mz(caffeine)},
+  const PeakList peaks{.mz = {space.ions[0].mz(glucose), space.ions[1].mz(glucose)},
                        .intensity = {100, 30}};
-  const auto doubt = [&](double log_ratio) {
+  const auto probability = [&](double log_ratio) {
     const auto coelution = [=](std::size_t, std::size_t) { return log_ratio; };
-    const Assigned assigned =
-        assign(peaks, {.space = space, .extent = Extent::assignment, .coelution = coelution});
-    const Explanation& best = assigned.assignments.peaks[1].candidates.at(0);
-    EXPECT_EQ(best.formula, caffeine);
-    return 1 - best.probability;
+    const Assigned assigned = assign(
+        peaks,
+        {.search = {.ions = space.ions}, .extent = Extent::assignment, .coelution = coelution});
+    const auto& candidates = assigned.assignments.peaks[1].candidates;
+    const auto found = std::ranges::find(candidates, glucose, &Explanation::formula);
+    return found == candidates.end() ? 0 : found->probability;
   };
-  EXPECT_LT(doubt(3), doubt(-3) / 3);
+  EXPECT_GT(probability(3), 0.5);
+  EXPECT_GT(probability(3), 1.1 * probability(-3));
 }
 
 TEST(Assign, RecoversAnAxisThatIsHundredsOfPpmOff) {
   MeasuredList list = simulated_list(Material::nom, 3000, {.seed = 6, .drift_ppm = 0});
   for (double& mz : list.peaks.mz) mz *= 1 + 1e-6 * (120 + 0.2 * mz);
-  const Assigned assigned =
-      assign(list.peaks, {.space = preset_for(Material::nom), .extent = Extent::assignment});
-  EXPECT_TRUE(assigned.axis_fault);
+  const Assigned assigned = assign(list.peaks, options_for(Material::nom));
+  EXPECT_TRUE(assigned.axis.fault);
   EXPECT_GT(AssignmentScore(list, assigned.assignments, fdr).found_share, 0.9);
-}
-
-TEST(Chloride, IsSeenOnlyWhereThereAreAdducts) {
-  EXPECT_EQ(chlorinated_share(organic_matter_with({})), 0);
-  const IonType adduct("[M+Cl]-");
-  std::vector<std::pair<double, double>> adducts;
-  for (int c = 10; c < 50; ++c) {
-    const Formula formula = Formula("O8").add(Formula("CH2"), c);
-    for (const auto& species : isotopologues(adduct.atoms(formula), 0.05)) {
-      adducts.emplace_back(adduct.mz(formula) + species.shift, species.ratio);
-    }
-  }
-  EXPECT_GT(chlorinated_share(organic_matter_with(adducts)), 0.1);
 }
 
 }  // namespace

@@ -45,9 +45,9 @@ inline MeasuredList simulated_list(Material material, std::size_t ions,
                  measurement);
 }
 
-inline SearchSpace preset_for(Material material) {
-  return search_space(material == Material::nom ? Preset::nom : Preset::petroleum,
-                      polarity_of(material));
+/// No flag but the polarity, and no decoy check.
+inline AssignOptions options_for(Material material) {
+  return {.polarity = polarity_of(material), .extent = Extent::assignment};
 }
 
 }  // namespace penning::test

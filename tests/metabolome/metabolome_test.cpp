@@ -5,8 +5,8 @@
 
 #include "base/error.h"
 #include "base/parallel.h"
+#include "chem/contaminants.h"
 #include "metabolome/constraints.h"
-#include "metabolome/contaminants.h"
 #include "metabolome/samples.h"
 #include "metabolome/utilities.h"
 

@@ -139,7 +139,7 @@ TEST(RealSpectra, HeavyTholinsAreNotCalibratedOntoSimplerFormulas) {
   const Result result = run("assign", data_path(file), flags);
   // C56H56N2 is 0.6 ppm away.
   EXPECT_EQ(formula_at(result, 757.45214), "C41H52N14O");
-  EXPECT_THAT(result.warnings, Contains(HasSubstr("have O3, the most that is searched")));
+  EXPECT_THAT(result.warnings, Contains(HasSubstr("allow O0-5 in --elements")));
 }
 
 TEST(RealSpectra, TholinsAreRecognisedUnderEitherPreset) {
@@ -157,8 +157,9 @@ TEST(RealSpectra, TholinsAreNotPassedOffAsPetroleum) {
   SKIP_WITHOUT_DATA();
   const Flags flags = {{"preset", "petroleum"}, {"elements", "C1-200 H N0-4 O0-10 S0-3"}};
   const Result result = run("assign", data_path("tholins/fresh-1.csv"), flags);
-  EXPECT_LT(result.number("assigned_fraction").value(), 0.05);
-  EXPECT_THAT(result.warnings, Contains(HasSubstr("may not suit the sample")));
+  // Those with up to four nitrogens are within the search.
+  EXPECT_GT(agreement(result, "tholins/fresh-1.csv").same, 0.95);
+  EXPECT_THAT(result.warnings, Contains(HasSubstr("allow N0-2")));
 }
 
 TEST(RealSpectra, CalibrateLeavesCalibratedTholinsWhereTheyAre) {
@@ -179,7 +180,9 @@ TEST(RealSpectra, AWavyOrStretchedAxisGetsTheSameFormulas) {
     PeakList peaks = plain;
     for (double& mz : peaks.mz) mz *= 1 + 1e-6 * ppm(mz);
     write_table(to_table(peaks), ".csv", folder / "bent.csv");
-    return run("assign", folder / "bent.csv").tables[0].texts("formula");
+    return run("assign", folder / "bent.csv", {{"polarity", "negative"}})
+        .tables[0]
+        .texts("formula");
   };
   const auto expected = formulas_with([](double) { return 0; });
   for (const auto& found : {formulas_with([](double mz) { return 2 * std::sin(mz / 32); }),
@@ -200,7 +203,7 @@ TEST(RealSpectra, AWavyOrStretchedAxisGetsTheSameFormulas) {
 TEST(RealSpectra, ASoilGetsItsChlorideAdductsAndPeptides) {
   SKIP_WITHOUT_DATA();
   const Result result = run("assign", data_path("nom/soil-utf16.tsv"));
-  EXPECT_EQ(result.setting("ions"), "[M-H]-,[M+Cl]-");
+  EXPECT_THAT(result.setting("ions").value(), testing::StartsWith("[M-H]-,[M+Cl]-"));
   // The chloride adduct of C30H33NO fits the mass as well, but this tall peak has no 37Cl partner.
   EXPECT_EQ(formula_at(result, 458.22564), "C19H33N5O8");
 }
@@ -245,7 +248,7 @@ TEST(AssignStep, WritesTheTableAndTheCauseWhenNothingFits) {
   const Scratch folder;
   const Result result = run("assign", folder.write("a.csv", "mz,intensity\n100.5,1\n150.55,2\n"));
   EXPECT_EQ(result.tables[0].texts("formula"), std::vector<std::string>(2));
-  EXPECT_THAT(result.warnings, Contains(HasSubstr("no formula of the search lies near")));
+  EXPECT_THAT(result.summary.front(), testing::StartsWith("No peak has a formula: so few peaks"));
 }
 
 TEST(AssignStep, RefusesImpossibleElements) {

@@ -52,7 +52,8 @@ inline void count_found(const Evidence& sample, const MeasuredList& list, Found&
 
 inline Evidence assigned_evidence(const PeakList& peaks, const SearchSpace& space, double fdr) {
   const Assignments found =
-      assign(peaks, {.space = space, .extent = Extent::assignment}).assignments;
+      assign(peaks, {.polarity = space.ions.front().polarity(), .extent = Extent::assignment})
+          .assignments;
   return assignment_evidence(assignment_table(peaks, found, fdr), candidate_table(peaks, found));
 }
 

@@ -5,6 +5,8 @@
 #include "base/error.h"
 #include "pipeline/assign/assignment_notes.h"
 #include "pipeline/assign/calibration_notes.h"
+#include "pipeline/assign/open_search.h"
+#include "pipeline/assign/search_notes.h"
 #include "pipeline/assign/search_settings.h"
 #include "pipeline/load.h"
 #include "pipeline/metabolome/metabolome_assign.h"
@@ -22,29 +24,34 @@ Result assign_mixture(const Request& request, const Progress& progress) {
   const PeakList peaks = load_peaks(request.inputs.front(), request, result, progress);
   std::optional<FormulaTable> imported;
   if (request.text("from")) imported = read_imported(request, peaks);
-  const SearchSettings search =
-      resolve_search_for(peaks, imported ? covering_search(request, *imported) : request, result);
-
-  AssignOptions options{.space = search.space,
-                        .tolerance_ppm = search.tolerance_ppm,
-                        .extent = imported ? Extent::assignment : Extent::decoy_check,
-                        .coelution = coelution_evidence(result)};
+  AssignOptions options =
+      assign_options(imported ? covering_search(request, *imported) : request, peaks);
+  options.coelution = coelution_evidence(result);
   if (request.flag("no-calibrate")) options.model = CalibrationModel::none;
-  if (request.flag("no-decoys")) options.extent = Extent::assignment;
-  const Assigned assigned = assign_in_search(peaks, search, options, result, progress);
+  if (imported || request.flag("no-decoys")) options.extent = Extent::assignment;
+  const Assigned assigned = assign_in_range(peaks, request, options, progress);
 
-  const double fdr = request.number("fdr").value_or(default_fdr);
-  result.set("fdr", fmt::format("{}", fdr), request.text("fdr") ? Origin::user : Origin::preset);
+  describe_polarity(peaks, assigned, options, result);
+  result.set("fdr", fmt::format("{}", options.fdr),
+             request.text("fdr") ? Origin::user : Origin::preset);
   result.set("tolerance", fmt::format("{:.3g}", assigned.tolerance_ppm),
-             search.tolerance_ppm ? Origin::user : Origin::learnt);
+             options.tolerance_ppm ? Origin::user : Origin::learnt);
+  for (const Option& option : axis_options()) {
+    const auto file = option.type == OptionType::file ? request.file(option.name) : std::nullopt;
+    if (const auto value = request.text(option.name))
+      result.set(option.name, file ? file->name : *value, Origin::user);
+  }
   describe_self_calibration(peaks, assigned, options, result);
   if (imported) {
     const Assignments adopted =
-        adopt_imported(peaks, *imported, assigned.assignments, fdr, request, result);
-    add_assignment_tables(peaks, adopted, fdr, result);
+        adopt_imported(peaks, *imported, assigned.assignments, options.fdr, request, result);
+    result.set("ions", ions_text(options.search.ions),
+               request.text("ions") ? Origin::user : Origin::file);
+    result.set("elements", options.search.elements.value_or(ElementLimits()).text(),
+               request.text("elements") ? Origin::user : Origin::file);
+    add_assignment_tables(peaks, adopted, options.fdr, result);
   } else {
-    describe_assignments(peaks, assigned, fdr, result);
-    check_element_limits(assigned.assignments, options.space.elements, result);
+    describe_assignments(peaks, assigned, options, result);
   }
   return result;
 }
@@ -54,6 +61,16 @@ Product run(const Request& request, const Progress& progress) {
   if (metabolome && request.text("from")) {
     throw UsageError("--from", "imported formulas are not weighed by the method for metabolomes.",
                      "Leave out --preset metabolome and its flags: the table sets the search.");
+  }
+  for (const Option& option : axis_options()) {
+    if (!request.text(option.name)) continue;
+    if (metabolome) {
+      throw UsageError("--" + option.name, "the method for metabolomes does not take it.",
+                       "Leave it out, or leave out --preset metabolome and its flags.");
+    }
+    if (option.name != "mz" && request.flag("no-calibrate")) {
+      throw UsageError("--" + option.name, "it has no use with --no-calibrate.", "Leave one out.");
+    }
   }
   Result result =
       metabolome ? assign_metabolome(request, progress) : assign_mixture(request, progress);
@@ -79,10 +96,10 @@ Step assign_step() {
        .most = 1});
   step.options.push_back(
       {.name = "no-calibrate", .type = OptionType::flag, .help = "Leave the m/z as they are."});
-  step.options.push_back({.name = "no-decoys",
-                          .type = OptionType::flag,
-                          .help = "Save time by skipping the decoy check, and with it the guard "
-                                  "against a search that does not suit the sample."});
+  step.options.push_back(
+      {.name = "no-decoys",
+       .type = OptionType::flag,
+       .help = "Save time by skipping the check of the error rate with decoys."});
   step.options.push_back({.name = "method",
                           .type = OptionType::choice,
                           .help = "How formulas are chosen; posterior by default. Payne's "
@@ -90,7 +107,8 @@ Step assign_step() {
                           .choices = {"posterior", "constraints"}});
   step.options.push_back(from_option());
   step.options.push_back(mode_option());
-  for (const auto& group : {metabolome_options(), trace_options(), reader_options()}) {
+  for (const auto& group :
+       {axis_options(), metabolome_options(), trace_options(), reader_options()}) {
     step.options.insert(step.options.end(), group.begin(), group.end());
   }
   return step;

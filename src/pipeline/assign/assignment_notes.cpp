@@ -7,8 +7,10 @@
 #include <cmath>
 #include <map>
 
-#include "assign/crowded_limits.h"
+#include "assign/ion_names.h"
 #include "base/text.h"
+#include "pipeline/assign/calibration_notes.h"
+#include "pipeline/assign/search_notes.h"
 #include "stats/robust.h"
 
 namespace penning {
@@ -88,13 +90,6 @@ void describe_flags(const Assignments& assignments, Result& result) {
     result.summary.push_back(
         fmt::format("Flagged {} ({}).", counted(flagged, "peak"), join(parts, "; ")));
   }
-  constexpr double many = 0.04;
-  if (counts["doubly charged"] > std::max(20.0, many * assignments.peaks.size())) {
-    const bool positive = assignments.ions.front().polarity() == Polarity::positive;
-    result.summary.push_back(fmt::format("To assign the doubly charged ions, use --ions '{},{}'.",
-                                         ions_text(assignments.ions),
-                                         positive ? "[M+2H]2+" : "[M-2H]2-"));
-  }
 }
 
 void describe_decoys(const PeakList& peaks, const Assigned& assigned, const Accepted& accepted,
@@ -122,8 +117,7 @@ void describe_decoys(const PeakList& peaks, const Assigned& assigned, const Acce
   if (assigned.decoys.overruled) {
     result.warnings.emplace_back(
         "Decoys took formulas so often that the q-values are their rate, not the model's. The "
-        "sample probably holds elements or ions that the search lacks (--preset, --elements, "
-        "--ions).");
+        "sample may hold unusual elements or ions: name them with --elements and --ions.");
     return;
   }
   constexpr std::size_t enough_for_rates = 50;
@@ -134,22 +128,25 @@ void describe_decoys(const PeakList& peaks, const Assigned& assigned, const Acce
       100 * rates.displaced, 100 * rates.element, assigned.decoys.element));
   if (rates.displaced + rates.element - 2 * rates.standard_error > 1.5 * fdr) {
     result.warnings.emplace_back(
-        "The decoys suggest more false formulas than stated. The sample may hold elements or ions "
-        "that the search lacks (--elements, --ions).");
+        "The decoys suggest more false formulas than stated. The sample may hold unusual elements "
+        "or ions: "
+        "name them with --elements and --ions.");
   }
 }
 
-std::string why_nothing(const Assigned& assigned) {
-  const auto& peaks = assigned.assignments.peaks;
-  if (assigned.axis_fault && !assigned.locked) return "the m/z axis is wrong.";
-  if (assigned.decoys.overruled) return "the search does not suit the sample.";
-  if (std::ranges::all_of(peaks, [](const auto& peak) { return peak.candidates.empty(); })) {
-    return "no formula of the search lies near any peak. Check the calibration, --polarity, --ions "
-           "and --elements.";
+/// Why there are no formulas, or far fewer than the list could give, and what would help.
+std::optional<std::string> cause_of_doubt(const PeakList& peaks, const Assigned& assigned,
+                                          const Accepted& accepted, double fdr) {
+  if (auto cause = doubt_about_axis(peaks, assigned.axis, fdr);
+      cause && 2 * accepted.peaks < peaks.size()) {
+    return cause;
   }
-  if (assigned.calibration.calibrants.empty()) {
-    return "the list is not calibrated, and no peak alone has evidence enough. Check the m/z, "
-           "--preset, --polarity and --elements; runner_up has each peak's best guess.";
+  if (accepted.peaks > 0) return std::nullopt;
+  const auto& rows = assigned.assignments.peaks;
+  if (assigned.decoys.overruled)
+    return "decoys took formulas too often. Check --polarity and the m/z.";
+  if (std::ranges::any_of(rows, [](const auto& peak) { return peak.flag == outside_flag; })) {
+    return "the likely formulas lie outside your search. Widen --ions or --elements.";
   }
   return "no formula is sure enough. Raise --fdr, or see the column runner_up.";
 }
@@ -173,25 +170,23 @@ void add_assignment_tables(const PeakList& peaks, const Assignments& assignments
   add_tables_and_shares(peaks, assignments, tally(peaks, assignments, fdr), fdr, result);
 }
 
-void check_element_limits(const Assignments& assignments, const ElementLimits& limits,
-                          Result& result) {
-  for (const auto& [range, share] : crowded_limits(assignments, limits)) {
-    result.warnings.push_back(fmt::format(
-        "Of the formulas {:.0f}% have {}{}, the most that is searched. Ions with more would get "
-        "wrong formulas or none: raise the limit with --elements.",
-        100 * share, range.element.symbol(), range.high));
-  }
-}
-
-void describe_assignments(const PeakList& peaks, const Assigned& assigned, double fdr,
-                          Result& result) {
+void describe_assignments(const PeakList& peaks, const Assigned& assigned,
+                          const AssignOptions& options, Result& result) {
+  const double fdr = options.fdr;
   const Assignments& assignments = assigned.assignments;
   const Accepted accepted = tally(peaks, assignments, fdr);
   add_tables_and_shares(peaks, assignments, accepted, fdr, result);
   describe_error_rate(accepted, fdr, result);
-  if (accepted.peaks == 0) {
-    result.warnings.push_back("Nothing was assigned: " + why_nothing(assigned));
+  if (const auto cause = cause_of_doubt(peaks, assigned, accepted, fdr)) {
+    const bool none = accepted.peaks == 0;
+    result.summary.insert(
+        result.summary.begin(),
+        (none ? "No peak has a formula: " : "Few peaks have a formula: ") + *cause);
+    result.warnings.emplace_back(
+        none ? "Nothing was assigned; the first line of the summary says why."
+             : "Little was assigned; the first line of the summary says why.");
   }
+  describe_families(peaks, assigned, options, result);
   if (!assigned.decoys.element.empty()) describe_decoys(peaks, assigned, accepted, fdr, result);
   describe_flags(assignments, result);
   list_best_formulas(peaks, assignments, result);

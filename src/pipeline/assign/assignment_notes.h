@@ -12,14 +12,10 @@ void add_assignment_tables(const PeakList& peaks, const Assignments& assignments
                            Result& result);
 
 /// Those, and all that tells how far to trust the formulas.
-void describe_assignments(const PeakList& peaks, const Assigned& assigned, double fdr,
-                          Result& result);
+void describe_assignments(const PeakList& peaks, const Assigned& assigned,
+                          const AssignOptions& options, Result& result);
 
 /// For a handful of peaks the answer itself fits in the summary.
 void list_best_formulas(const PeakList& peaks, const Assignments& assignments, Result& result);
-
-/// Warns of each heteroatom whose upper limit cuts through the bulk of the formulas.
-void check_element_limits(const Assignments& assignments, const ElementLimits& limits,
-                          Result& result);
 
 }  // namespace penning

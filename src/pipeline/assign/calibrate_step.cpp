@@ -2,12 +2,12 @@
 #include <fmt/core.h>
 
 #include "assign/assign.h"
-#include "assign/self_calibration.h"
 #include "base/error.h"
 #include "base/text.h"
 #include "calibrate/references.h"
-#include "io/calibrants.h"
 #include "pipeline/assign/calibration_notes.h"
+#include "pipeline/assign/open_search.h"
+#include "pipeline/assign/search_notes.h"
 #include "pipeline/assign/search_settings.h"
 #include "pipeline/load.h"
 #include "pipeline/metabolome/metabolome_assign.h"
@@ -40,15 +40,7 @@ Calibration on_references(const Request& request, const PeakList& peaks,
                           std::optional<CalibrationModel> model, Result& result) {
   std::vector<double> references;
   if (const auto file = request.file("calibrants")) {
-    for (const ReferenceIon& ion : read_calibrants(*file)) {
-      const bool other_polarity = ion.charge && peaks.polarity &&
-                                  (*ion.charge > 0) != (peaks.polarity == Polarity::positive);
-      if (!other_polarity) references.push_back(ion.mz);
-    }
-    if (references.empty()) {
-      throw InputError(file->name, "its ions have the other polarity than the spectrum's.",
-                       "Use another list, or correct the spectrum's with --polarity.");
-    }
+    references = calibrant_mz(*file, peaks.polarity);
     result.set("calibrants", file->name, Origin::user);
   }
   if (const auto series = request.text("series")) {
@@ -56,7 +48,8 @@ Calibration on_references(const Request& request, const PeakList& peaks,
     result.set("series", *series, Origin::user);
   }
 
-  const double reach = request.number("tolerance").value_or(lock_reach_ppm);
+  const double reach =
+      request.number("tolerance").value_or(request.number("max-shift").value_or(usual_reach_ppm));
   Calibration calibration = calibrate_on_references(peaks, references, reach, model);
   if (calibration.calibrants.empty()) {
     result.warnings.push_back(fmt::format(
@@ -71,19 +64,24 @@ Calibration on_references(const Request& request, const PeakList& peaks,
 Calibration on_own_formulas(const Request& request, const PeakList& peaks,
                             std::optional<CalibrationModel> model, Result& result,
                             const Progress& progress) {
-  const SearchSettings search = resolve_search_for(peaks, request, result);
-  // Only an assignment shows whether the preset's limits suit the sample.
-  AssignOptions options{search.space, search.tolerance_ppm, model,
-                        search.user_elements ? Extent::calibration : Extent::decoy_check};
-  Assigned assigned = assign_in_search(peaks, search, options, result, progress);
+  AssignOptions options = assign_options(request, peaks);
+  options.model = model;
+  options.extent = Extent::calibration;
+  Assigned assigned = assign(peaks, options, progress);
+  describe_polarity(peaks, assigned, options, result);
   describe_self_calibration(peaks, assigned, options, result);
   return std::move(assigned.calibration);
 }
 
 Product run(const Request& request, const Progress& progress) {
   const bool has_references = request.text("calibrants") || request.text("series");
-  if (!has_references && wants_metabolome(request))
+  if (!has_references && wants_metabolome(request)) {
+    if (request.text("max-shift")) {
+      throw UsageError("--max-shift", "the method for metabolomes does not take it.",
+                       "Leave it out.");
+    }
     return {calibrate_metabolome(request, progress)};
+  }
 
   Result result;
   const PeakList peaks = load_peaks(request.inputs.front(), request, result, progress);
@@ -134,6 +132,7 @@ Step calibrate_step() {
        .type = OptionType::choice,
        .help = "The shape of the correction; by default cross-validation chooses.",
        .choices = {"auto", "offset", "two-term", "three-term", "walking"}});
+  step.options.push_back(max_shift_option());
   for (const Option& option : reader_options()) step.options.push_back(option);
   return step;
 }

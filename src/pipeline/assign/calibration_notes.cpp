@@ -4,13 +4,16 @@
 
 #include <cmath>
 
-#include "assign/self_calibration.h"
 #include "base/text.h"
-#include "calibrate/polarity_check.h"
 #include "stats/robust.h"
 
 namespace penning {
 namespace {
+
+// With fewer peaks than this, it is no surprise that no calibration is found.
+constexpr std::size_t enough_to_calibrate = 30;
+// An instrument that is in working order is not further off.
+constexpr double large_shift_ppm = 10;
 
 Table calibrant_table(const PeakList& peaks, const Calibration& calibration) {
   std::vector<std::size_t> rows;
@@ -71,39 +74,82 @@ void describe_calibration(const PeakList& peaks, const Calibration& calibration,
 
 void describe_self_calibration(const PeakList& peaks, const Assigned& assigned,
                                const AssignOptions& options, Result& result) {
-  constexpr std::size_t enough_to_lock = 30;
   const bool wanted = options.model != CalibrationModel::none;
+  const AxisFindings& axis = assigned.axis;
   describe_calibration(peaks, assigned.calibration, options.model.has_value(), result);
-  if (assigned.axis_fault) {
-    const AxisFault& fault = *assigned.axis_fault;
+  result.state("calibration_probability", axis.probability);
+  if (!options.calibrant_mz.empty() && axis.calibrants_found == 0) {
+    result.warnings.emplace_back(
+        "The calibrants are not among the peaks, on any error curve, and were not used. Check them "
+        "and the polarity, or widen --max-shift.");
+  } else if (!options.calibrant_mz.empty()) {
+    result.summary.push_back(fmt::format("The calibration is anchored on {} of your {}.",
+                                         with_commas(axis.calibrants_found),
+                                         counted(options.calibrant_mz.size(), "calibrant")));
+  }
+  if (axis.fault) {
+    const AxisFault& fault = *axis.fault;
     result.warnings.push_back(fmt::format(
         "The m/z axis is badly wrong: CH2 steps, which are {:.4f}, read {:.4f} at m/z {:.0f} and "
         "{:.4f} at m/z {:.0f}. {} Check the instrument's calibration constants and export again.",
         ch2_mass, fault.step_at_low, fault.low_mz, fault.step_at_high, fault.high_mz,
-        assigned.locked ? "It has been recovered from the mass differences, which cannot show a "
-                          "constant error: check a known ion."
-                        : "It is not mended."));
-  } else if (!assigned.locked && peaks.size() < enough_to_lock) {
+        axis.found
+            ? fmt::format("It is taken to be {:.0f} ppm off: check a known ion.", axis.shift_ppm)
+            : "It could not be corrected."));
+  } else if (axis.shift_out_of_bounds_ppm) {
+    result.warnings.push_back(fmt::format(
+        "Not calibrated: the m/z appear to be {:.1f} ppm off, which is beyond --max-shift.",
+        *axis.shift_out_of_bounds_ppm));
+  } else if (!axis.found && peaks.size() < enough_to_calibrate) {
     if (wanted) result.summary.emplace_back("Not calibrated: the list has too few peaks.");
-  } else if (!assigned.locked) {
+  } else if (!axis.found) {
+    result.warnings.emplace_back(
+        "Not calibrated: no error curve explains the intense peaks clearly better than chance or "
+        "than another curve.");
+  } else if (axis.offset_mz != 0) {
+    result.warnings.push_back(
+        fmt::format("The m/z appear to be off by a constant {:.4f}, which no calibration law "
+                    "gives. Check how the "
+                    "list was exported, and a known ion.",
+                    axis.offset_mz));
+  } else if (!wanted && std::abs(axis.shift_ppm) > 1) {
     result.warnings.push_back(fmt::format(
-        "Not calibrated: on no error curve within {} ppm do the tall peaks meet formulas more "
-        "often than by chance. The m/z may be scattered or rounded, or the preset, ions or "
-        "elements may not suit the sample.",
-        lock_reach_ppm));
-  } else if (assigned.calibration.calibrants.empty() && !wanted) {
-    result.warnings.push_back(fmt::format(
-        "The m/z are about {:.1f} ppm off, and were not to be calibrated.", assigned.offset_ppm));
+        "The m/z are about {:.1f} ppm off, and were not to be calibrated.", axis.shift_ppm));
+  } else if (std::abs(axis.shift_ppm) > large_shift_ppm) {
+    result.warnings.push_back(
+        fmt::format("The m/z were {:.0f} ppm off, which is unusually far. Check a known ion, or "
+                    "give --calibrants.",
+                    axis.shift_ppm));
   }
+}
 
-  const Polarity polarity = options.space.ions.front().polarity();
-  if (!assigned.axis_fault && favours_other_polarity(peaks, assigned.calibration, polarity)) {
-    const auto other = polarity == Polarity::positive ? Polarity::negative : Polarity::positive;
-    result.warnings.push_back(fmt::format(
-        "The calibration law fits {0} ions better than {1} ones. The wrong polarity still assigns, "
-        "but with two hydrogens too many or too few: if in doubt, try --polarity {0}.",
-        polarity_name(other), polarity_name(polarity)));
+std::optional<std::string> doubt_about_axis(const PeakList& peaks, const AxisFindings& axis,
+                                            double fdr) {
+  if (1 - axis.probability < fdr / 2) return std::nullopt;
+  if (axis.shift_out_of_bounds_ppm) {
+    return fmt::format(
+        "the m/z appear to be {:.1f} ppm off. Raise --max-shift, or give --calibrants.",
+        *axis.shift_out_of_bounds_ppm);
   }
+  if (axis.fault && !axis.found)
+    return "the m/z axis is wrong. Check the instrument's calibration constants, and export again.";
+  if (peaks.size() < enough_to_calibrate) {
+    return "so few peaks do not show their mass error. Give the whole spectrum, or the error as "
+           "--max-shift or --calibrants; runner_up has each peak's best guess.";
+  }
+  if (axis.rival_shifts_ppm) {
+    return fmt::format(
+        "calibrations that move the m/z by {:.1f} and by {:.1f} ppm both fit, and give different "
+        "formulas. Give --calibrants or --max-shift, and --polarity.",
+        axis.rival_shifts_ppm->front(), axis.rival_shifts_ppm->back());
+  }
+  if (axis.rounding >= 0.001) {
+    return fmt::format(
+        "the m/z are rounded to {:g}, which is too coarse. Export them with five decimals or more.",
+        axis.rounding);
+  }
+  return "the peaks fit formulas no better than chance, on any calibration. Check that the m/z are "
+         "of high resolution, and --polarity; or give --calibrants.";
 }
 
 }  // namespace penning

@@ -13,4 +13,8 @@ void describe_calibration(const PeakList& peaks, const Calibration& calibration,
 void describe_self_calibration(const PeakList& peaks, const Assigned& assigned,
                                const AssignOptions& options, Result& result);
 
+/// If doubt about the calibration is enough to cost formulas: its cause, and what to supply.
+std::optional<std::string> doubt_about_axis(const PeakList& peaks, const AxisFindings& axis,
+                                            double fdr);
+
 }  // namespace penning

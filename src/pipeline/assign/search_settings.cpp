@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "assign/chloride.h"
-#include "assign/nitrogen.h"
 #include "base/error.h"
 
 namespace penning {
@@ -47,17 +45,21 @@ std::vector<Option> search_options() {
   return {
       {.name = "preset",
        .type = OptionType::choice,
-       .help = "The kind of sample; by default petroleum for positive ions, else nom.",
+       .help = "The kind of sample, where the search starts; by default petroleum for positive "
+               "ions, else nom.",
        .choices = {"nom", "petroleum", "metabolome"}},
       {.name = "ions",
-       .help = "Ion types, like '[M+H]+,[M]+'; by default the preset's.",
+       .help = "Ion types, like '[M+H]+,[M]+'; by default those of the sample, or of the preset "
+               "for single masses and metabolomes.",
        .placeholder = "LIST"},
       {.name = "elements",
-       .help = "Element limits, like 'C1-100 H N0-3 O0-25 S0-2'; by default the preset's.",
+       .help = "Element limits, like 'C1-100 H N0-3 O0-25 S0-2'; by default chosen as the ion "
+               "types are.",
        .placeholder = "LIMITS"},
       {.name = "max-dbe",
        .type = OptionType::integer,
-       .help = "The most rings and double bonds; 60 by default.",
+       .help = "The most rings and double bonds; by default 100, or 60 for single masses and "
+               "metabolomes.",
        .placeholder = "N",
        .least = 0,
        .most = 200},
@@ -115,37 +117,6 @@ SearchSettings resolve_search(const Request& request, std::optional<Polarity> fi
         fmt::format("The ions are {}, so the preset is {} (--preset).", sign, name));
   }
   return settings;
-}
-
-SearchSettings resolve_search_for(const PeakList& peaks, const Request& request, Result& notes) {
-  constexpr double rich_share = 0.03;
-  SearchSettings settings = resolve_search(request, peaks.polarity, notes);
-  if (settings.user_ions || settings.polarity != Polarity::negative ||
-      settings.space.elements.range(Element("Cl")).high > 0) {
-    return settings;
-  }
-  if (const double share = chlorinated_share(peaks); share >= rich_share) {
-    settings.space.ions.emplace_back("[M+Cl]-");
-    notes.set("ions", ions_text(settings.space.ions), Origin::learnt);
-    notes.summary.push_back(
-        fmt::format("Of the tall peaks {:.0f}% have chlorine, so [M+Cl]- is searched too (--ions). "
-                    "If the molecules themselves are chlorinated, add Cl to --elements.",
-                    100 * share));
-  }
-  return settings;
-}
-
-Assigned assign_in_search(const PeakList& peaks, const SearchSettings& search,
-                          AssignOptions& options, Result& notes, const Progress& progress) {
-  if (search.user_elements) return assign(peaks, options, progress);
-  Assigned assigned = assign_with_room_for_nitrogen(peaks, options, progress);
-  if (const std::string elements = options.space.elements.text();
-      elements != search.space.elements.text()) {
-    notes.set("elements", elements, Origin::learnt);
-    notes.summary.push_back("The sample is rich in nitrogen, so the search was changed to " +
-                            elements + " (--elements).");
-  }
-  return assigned;
 }
 
 }  // namespace penning

@@ -9,6 +9,7 @@
 #include "chem/indices.h"
 #include "chem/ion.h"
 #include "pipeline/figure/comparison.h"
+#include "pipeline/range_option.h"
 
 namespace penning {
 namespace {
@@ -29,27 +30,6 @@ Option choice(std::string name, std::vector<std::string> choices, std::string he
 Option number(std::string name, OptionType type, std::string placeholder, double least, double most,
               std::string help) {
   return {std::move(name), type, std::move(help), std::move(placeholder), {}, least, most};
-}
-
-figure::Range read_range(const Request& request, const std::string& name) {
-  const auto given = request.text(name);
-  if (!given) return {};
-  const auto refuse = [&] {
-    return UsageError("--" + name, in_quotes(*given) + " is not a range.",
-                      "Write it as 10:20, with the lower end first; either end may be left out.");
-  };
-  const auto end = [&](std::string_view part) -> std::optional<double> {
-    if (trim(part).empty()) return std::nullopt;
-    const auto value = parse_number(part);
-    if (!value || !std::isfinite(*value)) throw refuse();
-    return value;
-  };
-  std::size_t cut = given->find(':');
-  if (cut == std::string::npos && !parse_number(*given)) cut = given->find('-', 1);
-  const figure::Range range{end(given->substr(0, cut)),
-                            end(cut == std::string::npos ? *given : given->substr(cut + 1))};
-  if (!range.is_set() || (range.low && range.high && *range.low > *range.high)) throw refuse();
-  return range;
 }
 
 bool is_nominal_mass(const figure::Range& mz) {

@@ -8,8 +8,8 @@
 
 #include "base/column_of.h"
 #include "base/text.h"
+#include "chem/contaminants.h"
 #include "chem/isotopologues.h"
-#include "metabolome/contaminants.h"
 
 namespace penning::metabolome {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "chem/ion.h"
 
-namespace penning::metabolome {
+namespace penning {
 
 struct Contaminant {
   Formula formula;
@@ -22,4 +22,4 @@ std::span<const Contaminant> contaminants();
 /// The family of a formula; empty if it is in none.
 std::string_view contaminant_family(const Formula& formula);
 
-}  // namespace penning::metabolome
+}  // namespace penning

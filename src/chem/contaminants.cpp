@@ -1,12 +1,13 @@
-#include "metabolome/contaminants.h"
+#include "chem/contaminants.h"
 
 #include <algorithm>
 
 #include "base/text.h"
-#include "metabolome/formula_prior.h"
 
-namespace penning::metabolome {
+namespace penning {
 namespace {
+
+constexpr double heaviest_da = 2500;
 
 /// `ends` plus `first` or more of `unit`.
 struct Series {
@@ -23,6 +24,8 @@ constexpr Series series[] = {
     {"octylphenol ethoxylate", "C14H22O", "C2H4O", 3},
     {"nonylphenol ethoxylate", "C15H24O", "C2H4O", 3},
     {"siloxane", "", "C2H6OSi", 3},
+    {"siloxane", "C4H12Si", "C2H6OSi", 2},
+    {"siloxane", "H2O", "C2H6OSi", 2},
     {"sodium formate cluster", "", "CHNaO2", 1, "[M+Na]+,[M+HCOO]-"},
     {"potassium formate cluster", "", "CHKO2", 1, "[M+K]+,[M+HCOO]-"},
     {"sodium acetate cluster", "", "C2H3NaO2", 1, "[M+Na]+,[M+CH3COO]-"},
@@ -47,8 +50,11 @@ constexpr Group groups[] = {
     // erucamide, Irgafos 168 and its oxide, Irganox 1076.
     {"plastic additive",
      "C22H42O4 C26H50O4 C12H27O4P C18H15O4P C10H15NO2S C22H43NO C42H63O3P C42H63O4P C35H62O3"},
-    // Dodecyl sulfate, dodecylbenzenesulfonic acid, trifluoroacetic acid.
-    {"detergent or solvent additive", "C12H26O4S C18H30O3S C2HF3O2"},
+    // Dodecyl and tetradecyl sulfate, their first ethoxylates, the alkylbenzenesulfonic acids from
+    // decyl to tetradecyl, and trifluoroacetic acid.
+    {"detergent or solvent additive",
+     "C12H26O4S C14H30O4S C14H30O5S C16H34O5S C16H34O6S C18H38O6S C18H38O7S C16H26O3S C17H28O3S "
+     "C18H30O3S C19H32O3S C20H34O3S C2HF3O2"},
 };
 
 std::vector<Contaminant> list_contaminants() {
@@ -57,7 +63,7 @@ std::vector<Contaminant> list_contaminants() {
     const Formula unit(one.unit);
     Formula formula = one.ends.empty() ? Formula() : Formula(one.ends);
     const auto ions = one.only_ions.empty() ? std::vector<IonType>() : parse_ions(one.only_ions);
-    for (formula.add(unit, one.first); formula.mass() < heaviest_metabolite_da; formula.add(unit)) {
+    for (formula.add(unit, one.first); formula.mass() < heaviest_da; formula.add(unit)) {
       all.push_back({formula, one.family, ions});
     }
   }
@@ -81,4 +87,4 @@ std::string_view contaminant_family(const Formula& formula) {
   return found == contaminants().end() ? std::string_view() : found->family;
 }
 
-}  // namespace penning::metabolome
+}  // namespace penning
