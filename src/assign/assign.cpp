@@ -48,13 +48,20 @@ void check_limits(const ElementLimits& limits, const PeakList& peaks) {
                    "Widen the limits.");
 }
 
-/// Each polarity that the ions may have, with its log prior. The first is the one that is expected.
-std::vector<std::pair<std::optional<Polarity>, double>> modes_of(const PeakList& peaks,
-                                                                 const AssignOptions& options) {
+struct Mode {
+  std::optional<Polarity> polarity;  // empty for neutral masses
+  double log_prior = 0;
+  bool allowed = true;
+};
+
+/// The first is the one that is expected.
+std::vector<Mode> modes_of(const PeakList& peaks, const AssignOptions& options) {
   const std::vector<IonType>& ions = options.search.ions;
-  if (!ions.empty() && ions.front().charge == 0) return {{std::nullopt, 0}};
-  if (!ions.empty()) return {{ions.front().polarity(), 0}, {std::nullopt, neutral_masses}};
-  if (options.polarity) return {{options.polarity, 0}, {std::nullopt, neutral_masses}};
+  if (!ions.empty() && ions.front().is_neutral()) return {{std::nullopt}};
+  if (const auto given = ions.empty() ? options.polarity : ions.front().polarity()) {
+    const Polarity other = given == Polarity::positive ? Polarity::negative : Polarity::positive;
+    return {{given}, {other, 0, false}, {std::nullopt, neutral_masses}};
+  }
   const bool positive = peaks.polarity ? peaks.polarity == Polarity::positive
                                        : options.search.preset.value_or(Preset::nom) != Preset::nom;
   return {{positive ? Polarity::positive : Polarity::negative, 0},
@@ -80,6 +87,7 @@ AxisFindings findings_of(const AxisChoice& choice, const Drift& drift) {
                     .probability = choice.probability,
                     .polarity = choice.chosen.catalogue->polarity(),
                     .polarity_probability = choice.polarity_probability,
+                    .other_polarity_fits_better = choice.forbidden_mode_fits_better,
                     .shift_ppm = choice.chosen.shift_ppm,
                     .rival_shifts_ppm = choice.rival_shifts,
                     .shift_out_of_bounds_ppm = choice.shift_out_of_bounds,
@@ -122,6 +130,17 @@ PosteriorOptions settings_for(const Assigned& result, const Observed& peaks,
   return settings;
 }
 
+/// [M+Na-2H]- is all but never seen without its [M-H]-. Salt clusters, which are, have fewer
+/// carbons for each cation.
+bool is_salt_without_its_acid(const Posterior& posterior, const Site& site) {
+  constexpr int most_carbons_in_cluster = 4;
+  const Lattice& lattice = posterior.lattice();
+  const IonType& ion = lattice.ions()[lattice.families()[site.family].ion];
+  const int cations = ion.charge - ion.change.count(elements::hydrogen());
+  return ion.charge < 0 && cations > 0 && site.carbons > most_carbons_in_cluster * cations &&
+         !posterior.has_other_ion(site);
+}
+
 /// Weighs each peak's formulas among the families that the survey has found.
 void weigh_formulas(const PeakList& peaks, const Selection& selection, const AssignOptions& options,
                     const Progress& progress, Assigned& result) {
@@ -141,8 +160,9 @@ void weigh_formulas(const PeakList& peaks, const Selection& selection, const Ass
   const auto ceiling = [&](std::size_t peak, std::size_t match) {
     constexpr double least_support = 0.02;
     const Site& site = posterior.matches().all[match].site;
-    const double most =
+    double most =
         selection.ceiling(peak, site, lattice.mz(site), posterior.support(match) > least_support);
+    if (is_salt_without_its_acid(posterior, site)) most = std::min(most, 0.5);
     // The survey knows nothing of elution.
     const double gain = options.coelution ? posterior.adduct_evidence(peak, site) : 1;
     return result.axis.probability * most * gain / (most * gain + 1 - most);
@@ -200,8 +220,12 @@ Assigned assign_distinct(const PeakList& peaks, AssignOptions options, const Pro
   std::optional<Drift> drift;
   side_by_side(
       [&] {
-        for (const auto& [polarity, log_prior] : modes_of(peaks, options)) {
-          of_axis.modes.push_back({&catalogues.emplace_back(polarity, options.search), log_prior});
+        for (const auto& [polarity, log_prior, allowed] : modes_of(peaks, options)) {
+          of_axis.modes.push_back(
+              {&catalogues.emplace_back(
+                   polarity, allowed ? options.search
+                                     : SearchHints{.heaviest_mz = options.search.heaviest_mz}),
+               log_prior, allowed});
         }
       },
       [&] { drift = measure_drift(peaks); });
@@ -223,6 +247,7 @@ Assigned assign_distinct(const PeakList& peaks, AssignOptions options, const Pro
   if (choice.found) result.calibration = survey.calibrate(unmoved ? std::nullopt : options.model);
   if (options.extent == Extent::calibration) return result;
   const Selection selection(survey.conclude(result.calibration), peaks.size());
+  result.share_in_series = selection.share_in_series();
   weigh_formulas(peaks, selection, options, progress, result);
   if (unmoved) undo_calibration(peaks, options, result);
   report_formulas(peaks, selection, options, result);

@@ -42,6 +42,7 @@ struct AxisFindings {
   double probability = 0;            // that the calibration is the true one
   std::optional<Polarity> polarity;  // empty for neutral masses
   double polarity_probability = 1;
+  bool other_polarity_fits_better = false;  // than the one that the user gave
   double shift_ppm = 0;  // of the m/z as they came, in the middle of the intense peaks
   double offset_mz = 0;  // the part of that which is constant in m/z, if no calibration law fits
   std::optional<std::array<double, 2>> rival_shifts_ppm;  // the two likeliest, if they differ
@@ -56,6 +57,7 @@ struct Assigned {
   Calibration calibration;
   AxisFindings axis;
   std::vector<FamilySummary> families;
+  double share_in_series = no_value;  // of the likely formulas, that are in a homologous series
   double tolerance_ppm = 0;
   double carbon13_presence = no_value;
   DecoyCheck decoys;

@@ -22,6 +22,8 @@ constexpr std::string_view other_names =
     "[M+Cl]-,[M+Br]-,[M+I]-,[M+NO3]-,[M+HCOO]-,[M+CH3COO]-,[M+Cl-H]2-,[M+HCOO-H]2-,[2M-H]-,"
     "[2M+Na-2H]-";
 
+constexpr double sugar_oxygen_ratio = 0.8;
+
 std::optional<Formula> molecule_of(const Formula& atoms, const IonType& ion) {
   Formula molecule;
   const Formula all = atoms - ion.change;
@@ -91,8 +93,8 @@ class Namer {
       order.push_back(found->second);
     }
     const std::size_t by_evidence = order.size();
-    for (std::size_t type = 0; type < hints_.ions.size(); ++type) order.push_back(type);
     order.push_back(std::ranges::find(types_, ion) - types_.begin());
+    for (std::size_t type = 0; type < hints_.ions.size(); ++type) order.push_back(type);
     order.insert(order.end(), others_.begin(), others_.end());
     for (const std::size_t type : order) {
       if (types_[type].charge != ion.charge) continue;
@@ -122,17 +124,14 @@ class Namer {
   }
 
   void list_contaminants() {
-    const std::size_t usual = types_.size();
     for (const Contaminant& one : contaminants()) {
-      std::vector<std::size_t> types;
-      for (const IonType& ion : one.only_ions) types.push_back(index_of(ion));
-      for (std::size_t type = 0; type < usual && one.only_ions.empty(); ++type)
-        types.push_back(type);
-      for (const std::size_t type : types) {
-        const Formula atoms = types_[type].atoms(one.formula);
-        if (types_[type].molecules > 1 || types_[type].change.empty() || atoms.has_negative_count())
-          continue;
-        contaminants_.emplace(atoms.mass(), Name{type, one.formula, true, true});
+      for (const IonType& ion : contaminant_ions(one)) {
+        const Formula atoms = ion.atoms(one.formula);
+        // A formate that could as well be a plain acid is too weak a reason to call it a
+        // contaminant.
+        const bool formate = one.only_ions.empty() && ion.change.count(carbon()) > 0;
+        if (atoms.has_negative_count() || (formate && dbe(one.formula) > 0)) continue;
+        contaminants_.emplace(atoms.mass(), Name{index_of(ion), one.formula, true, true});
       }
     }
   }
@@ -154,17 +153,18 @@ class Namer {
       if (molecules.empty()) continue;
       const Echo echo = seen_.echo(molecules);
       const bool carboxylate = types_[type].change.count(carbon()) > 0;
-      if (echo.by_chance < 0.1 && types_[type].molecules > 1) {
-        // Only some molecules make dimers, and those are the intense ones.
+      if (types_[type].molecules > 1 || carboxylate) {
+        // Only some molecules make these: intense ones dimers, and sugars formate or acetate
+        // adducts. So each is judged alone, which can be done only in a sparse list.
         for (const auto& [peak, molecule] : molecules) {
-          const auto monomer = seen_.peak_of(molecule, peak);
-          if (monomer && peaks.intensity[*monomer] > peaks.intensity[peak])
+          const auto plain = echo.by_chance < 0.1 ? seen_.peak_of(molecule, peak) : std::nullopt;
+          if (plain && (carboxylate ? ratio_to_carbon(molecule, oxygen()) >= sugar_oxygen_ratio
+                                    : peaks.intensity[*plain] > peaks.intensity[peak])) {
             by_peak_.try_emplace(peak, type);
+          }
         }
-      } else if (types_[type].molecules == 1 &&
-                 ((echo.is_clear() && 2 * molecules.size() > members.size() &&
-                   (!carboxylate || key.second.empty() == (echo.by_chance < 0.1))) ||
-                  is_usual_adduct(key, type, groups))) {
+      } else if ((echo.is_clear() && 2 * molecules.size() > members.size()) ||
+                 is_usual_adduct(key, type, groups)) {
         by_group_[key] = type;
       }
     }

@@ -129,6 +129,13 @@ double Posterior::adduct_evidence(std::size_t peak, const Site& site) const {
   return std::min(gain, most_gain);
 }
 
+bool Posterior::has_other_ion(const Site& site) const {
+  return std::ranges::any_of(lattice_.families()[site.family].other_ions, [&](int family) {
+    const Neighbours::Node* other = neighbours_.node_at(family, site.carbons, site.dbe);
+    return other != nullptr && other->occupancy > 0.3F;
+  });
+}
+
 /// Weighs the explanations of one peak after another, against the last round's other peaks.
 class Posterior::PeakWeigher {
  public:

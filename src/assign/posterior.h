@@ -85,6 +85,8 @@ class Posterior {
   double support(std::size_t match) const { return neighbours_.supported_odds(match); }
   /// The gain in odds from another ion of the same molecule that elutes with the peak.
   double adduct_evidence(std::size_t peak, const Site& site) const;
+  /// Whether the site's molecule is seen as another ion too.
+  bool has_other_ion(const Site& site) const;
   std::optional<std::size_t> best_match(std::size_t peak) const;
   /// In blocks; within each, ordered by parent.
   const std::vector<std::vector<Claim>>& claims() const { return claims_; }

@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numbers>
 
+#include "assign/families.h"
+#include "base/column_of.h"
 #include "base/parallel.h"
 #include "stats/robust.h"
 
@@ -202,22 +205,30 @@ std::vector<PeakAssignment> verdicts(const Posterior& posterior, const Ceiling& 
 }
 
 void set_q_values(std::vector<PeakAssignment>& peaks, const std::vector<bool>& left_out) {
-  for (PeakAssignment& peak : peaks) peak.q_value = 1;
-  for (const bool isotopologues : {false, true}) {
-    std::vector<std::size_t> rows;
-    std::vector<double> errors;
-    for (std::size_t i = 0; i < peaks.size(); ++i) {
-      if (left_out[i] || peaks[i].candidates.empty()) continue;
-      const Explanation& best = peaks[i].candidates.front();
-      if (best.parent.has_value() != isotopologues) continue;
-      rows.push_back(i);
-      errors.push_back(1 - best.probability);
-    }
-    const std::vector<double> q = guarded_q_values(errors);
+  std::vector<std::size_t> bases;
+  std::vector<std::size_t> isotopologues;
+  std::map<std::pair<std::size_t, std::string>, std::vector<std::size_t>> families;
+  for (std::size_t i = 0; i < peaks.size(); ++i) {
+    peaks[i].q_value = left_out[i] || peaks[i].candidates.empty() ? 1 : 0;
+    if (peaks[i].q_value == 1) continue;
+    const Explanation& best = peaks[i].candidates.front();
+    (best.parent ? isotopologues : bases).push_back(i);
+    if (!best.parent) families[{best.ion, element_set(best.formula)}].push_back(i);
+  }
+  const auto hold = [&](std::span<const std::size_t> rows, double allowance) {
+    const std::vector<double> q = guarded_q_values(column_of(
+        rows, [&](std::size_t i) { return 1 - peaks[i].candidates.front().probability; }));
     for (std::size_t k = 0; k < rows.size(); ++k) {
-      const auto parent = peaks[rows[k]].candidates.front().parent;
-      peaks[rows[k]].q_value = parent ? std::max(q[k], peaks[*parent].q_value) : q[k];
+      peaks[rows[k]].q_value = std::max(peaks[rows[k]].q_value, q[k] / allowance);
     }
+  };
+  hold(bases, 1);
+  hold(isotopologues, 1);
+  // Else a doubtful family would ride on the sure ones.
+  for (const auto& [name, rows] : families) hold(rows, family_allowance);
+  for (const std::size_t i : isotopologues) {
+    peaks[i].q_value =
+        std::max(peaks[i].q_value, peaks[*peaks[i].candidates.front().parent].q_value);
   }
 }
 

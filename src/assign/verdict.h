@@ -15,6 +15,9 @@ using Ceiling = std::function<double(std::size_t peak, std::size_t match)>;
 /// Without q-values. An isotopologue's `parent` is the base peak of its pattern.
 std::vector<PeakAssignment> verdicts(const Posterior& posterior, const Ceiling& ceiling);
 
+/// No family's false discovery rate is more than this many times the whole list's limit.
+inline constexpr double family_allowance = 3;
+
 /// Holds the rate among the base peaks, which are what people count, and among their isotopologues.
 /// Peaks that are `left_out` get the q-value 1.
 void set_q_values(std::vector<PeakAssignment>& peaks, const std::vector<bool>& left_out);

@@ -20,7 +20,6 @@ constexpr int bins = 400;
 static_assert(bins * stretch_bin >= 2 * widest_stretch - 1e-12);
 // A stretch below this is within the reach of ordinary calibration.
 constexpr double least_fault = 2.5e-5;
-constexpr double most_slight = 1.5e-4;
 constexpr double most_mendable = 6e-4;
 constexpr double unit_mz = 500;  // scales the powers of m/z to about 1
 
@@ -116,10 +115,6 @@ AxisFault fit_steps(const std::vector<Pair>& pairs, std::size_t order) {
 
 bool AxisFault::mendable() const {
   return stretch < most_mendable;
-}
-
-bool AxisFault::slight() const {
-  return stretch < most_slight;
 }
 
 double AxisFault::mend(double mz) const {

@@ -20,8 +20,6 @@ struct AxisFault {
   /// Differences cannot show a constant error. The physical law has none, but an axis that is
   /// stretched by more than a lost calibration explains may follow no law.
   bool mendable() const;
-  /// Whether a curve that only swings by a few ppm could stretch the steps as much.
-  bool slight() const;
   /// The true m/z, to within some ppm.
   double mend(double mz) const;
 };

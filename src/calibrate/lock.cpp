@@ -9,8 +9,6 @@
 
 #include "base/avx2.h"
 #include "base/parallel.h"
-#include "calibrate/series_drift.h"
-#include "chem/element.h"
 
 namespace penning {
 namespace {
@@ -170,7 +168,7 @@ double step_price(const std::vector<Band>& bands, std::size_t b, const Grid& gri
 
 /// The best path through the bands (Viterbi): near the line, and without jumps.
 std::vector<int> best_path(const std::vector<Band>& bands, const Grid& grid,
-                           const std::vector<int>& line, bool steps_with_line) {
+                           const std::vector<int>& line) {
   const int size = grid.size();
   std::vector<double> total(size);
   std::vector<std::vector<int>> from(bands.size(), std::vector<int>(size));
@@ -185,14 +183,6 @@ std::vector<int> best_path(const std::vector<Band>& bands, const Grid& grid,
     };
     for (int k = 1; k < size; ++k) relax(k, k - 1);
     for (int k = size - 2; k >= 0; --k) relax(k, k + 1);
-    if (steps_with_line && b > 0) {
-      const auto before = std::pair(total, source);
-      for (int k = 0; k < size; ++k) {
-        const int origin = std::clamp(k - (line[b] - line[b - 1]), 0, size - 1);
-        total[k] = before.first[origin];
-        source[k] = before.second[origin];
-      }
-    }
     for (int k = 0; k < size; ++k) total[k] += bands[b].tempered[k] - grid.bend_price(k - line[b]);
   }
   std::vector<int> path(bands.size());
@@ -208,72 +198,6 @@ Lock lock_along(const std::vector<Band>& bands, const std::vector<int>& path, co
     lock.error_ppm.push_back(grid.offset(path[b]));
   }
   return lock;
-}
-
-/// For each band, the lock's error in m/z units less the drift: the same all along one ridge.
-std::vector<double> ridge_heights(const Lock& lock, const SeriesDrift& drift) {
-  std::vector<double> heights(lock.mz.size());
-  for (std::size_t b = 0; b < heights.size(); ++b) {
-    heights[b] = 1e-6 * lock.mz[b] * lock.error_ppm[b] - drift.error(lock.mz[b]);
-  }
-  return heights;
-}
-
-/// Whether the lock steps where the peaks of a series do not. Two bands must show it on each side,
-/// since a true step is placed only to within a band.
-bool changes_ridge(const Lock& lock, const SeriesDrift& drift) {
-  const std::vector<double> heights = ridge_heights(lock, drift);
-  for (std::size_t high = 2; high + 1 < heights.size(); ++high) {
-    for (std::size_t low = 0; low + 1 < high; ++low) {
-      const auto [below_least, below_most] = std::minmax(heights[low], heights[low + 1]);
-      const auto [above_least, above_most] = std::minmax(heights[high], heights[high + 1]);
-      const double chance =
-          4 * std::sqrt(drift.variance(lock.mz[high + 1]) - drift.variance(lock.mz[low])) +
-          3e-6 * lock.scatter_ppm * lock.mz[high];
-      if (std::max(above_least - below_most, below_least - above_most) > chance) return true;
-    }
-  }
-  return false;
-}
-
-/// Real curves are mostly flat, which tells near ridges apart. But one that the peaks' own steps
-/// show to swing widely must not lose to a flatter ridge of worse formulas, so the price levels
-/// off.
-double price_of_course(const std::vector<Band>& bands, const std::vector<int>& path,
-                       const Grid& grid) {
-  constexpr double levelling = 20;
-  double price = 0;
-  for (std::size_t b = 1; b < bands.size(); ++b) {
-    price += step_price(bands, b, grid) * std::abs(path[b] - path[b - 1]);
-  }
-  return levelling * std::log1p(price / levelling) +
-         std::abs(grid.offset(path.front()) + grid.offset(path.back())) / usual_offset_ppm;
-}
-
-double merit(const std::vector<Band>& bands, const std::vector<int>& path, const Grid& grid) {
-  double total = -price_of_course(bands, path, grid);
-  for (std::size_t b = 0; b < bands.size(); ++b) total += bands[b].tempered[path[b]];
-  return total;
-}
-
-/// The drift, plus the constant that puts it on the best ridge.
-std::vector<int> best_whole_ridge(const std::vector<Band>& bands, const Grid& grid,
-                                  const SeriesDrift& drift) {
-  const double middle = bands[bands.size() / 2].mz;
-  std::pair<double, std::vector<int>> best{-1e300, {}};
-  std::vector<int> line(bands.size());
-  for (int k = 0; k < grid.size(); ++k) {
-    const double constant = 1e-6 * middle * grid.offset(k) - drift.error(middle);
-    double total = 0;
-    for (std::size_t b = 0; b < bands.size(); ++b) {
-      const double ppm = 1e6 * (constant + drift.error(bands[b].mz)) / bands[b].mz;
-      line[b] = std::clamp(grid.index(ppm), 0, grid.size() - 1);
-      total += bands[b].nearby[line[b]];
-    }
-    total -= price_of_course(bands, line, grid);
-    if (total > best.first) best = {total, line};
-  }
-  return best.second;
 }
 
 /// The path's score, less the price of the freedom that it had.
@@ -297,22 +221,11 @@ double matched_beside(const std::vector<Band>& bands, const std::vector<int>& pa
   return sum;
 }
 
-std::optional<Lock> lock_on_grid(std::span<const GuessedPeak> peaks, const Grid& grid,
-                                 std::span<const double> tall_mz) {
+std::optional<Lock> lock_on_grid(std::span<const GuessedPeak> peaks, const Grid& grid) {
   const std::vector<Band> bands = score_bands(peaks, grid);
-  std::vector<int> path = best_path(bands, grid, best_line(bands, grid), false);
+  const std::vector<int> path = best_path(bands, grid, best_line(bands, grid));
   Lock lock = lock_along(bands, path, grid);
-  if (const SeriesDrift drift(tall_mz, lock); drift.measured_share() > 0.5) {
-    constexpr double clearly_better = 5;
-    const auto whole = best_path(bands, grid, best_whole_ridge(bands, grid, drift), true);
-    if (changes_ridge(lock, drift) ||
-        merit(bands, whole, grid) > merit(bands, path, grid) + clearly_better) {
-      path = whole;
-      lock = lock_along(bands, path, grid);
-    }
-  }
   lock.log_evidence = log_evidence(bands, path, grid);
-  lock.peaks = peaks.size();
   const int flank = static_cast<int>(flank_scatters * grid.scatter / grid.step());
   const double beside =
       std::max(matched_beside(bands, path, flank), matched_beside(bands, path, -flank));
@@ -333,36 +246,13 @@ double Lock::operator()(double at) const {
                    (at - mz[above - 1]) / (mz[above] - mz[above - 1]));
 }
 
-void Lock::extend(std::span<const double> peak_mz) {
-  const SeriesDrift drift(peak_mz, *this);
-  const auto sure = [&](double from, double to) {
-    return 1e6 * std::sqrt(drift.variance(to) - drift.variance(from)) / to < scatter_ppm;
-  };
-  // The last bands have few peaks, each with many formulas, so the steps know better.
-  constexpr std::size_t doubtful_bands = 3;
-  if (mz.size() > 4 * doubtful_bands && sure(mz[mz.size() - doubtful_bands - 1], mz.back())) {
-    mz.resize(mz.size() - doubtful_bands);
-    error_ppm.resize(mz.size());
-  }
-  const double end = mz.back();
-  const double constant = 1e-6 * end * error_ppm.back() - drift.error(end);
-  for (int n = 1; end + n * ch2_mass < peak_mz.back(); ++n) {
-    const double at = end + n * ch2_mass;
-    if (!sure(end, at)) break;
-    mz.push_back(at);
-    error_ppm.push_back(1e6 * (constant + drift.error(at)) / at);
-  }
-}
-
-std::optional<Lock> find_lock(std::span<const GuessedPeak> peaks, double reach_ppm,
-                              std::span<const double> tall_mz) {
+std::optional<Lock> find_lock(std::span<const GuessedPeak> peaks, double reach_ppm) {
   std::optional<Lock> best;
   if (peaks.empty()) return best;
   constexpr std::array scatters = {0.2, 0.45, 1.0};
   std::array<std::optional<Lock>, scatters.size()> locks;
-  parallel_for(locks.size(), [&](std::size_t k) {
-    locks[k] = lock_on_grid(peaks, {reach_ppm, scatters[k]}, tall_mz);
-  });
+  parallel_for(locks.size(),
+               [&](std::size_t k) { locks[k] = lock_on_grid(peaks, {reach_ppm, scatters[k]}); });
   for (std::optional<Lock>& lock : locks) {
     if (lock && (!best || lock->log_evidence >= best->log_evidence)) best = std::move(lock);
   }

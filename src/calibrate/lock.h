@@ -1,7 +1,6 @@
 // Finds the mass error of an uncalibrated list, from peaks that each have several guesses.
 #pragma once
 
-#include <cstddef>
 #include <optional>
 #include <span>
 #include <vector>
@@ -24,17 +23,12 @@ struct Lock {
   std::vector<double> error_ppm;
   double scatter_ppm = 0;
   double log_evidence = 0;  // against guesses that fall at random
-  std::size_t peaks = 0;    // that had guesses
 
   /// Interpolated; level beyond the ends.
   double operator()(double at) const;
-  /// Carries the heavy end on, as far as the CH2 steps among the sorted `peak_mz` are sure.
-  void extend(std::span<const double> peak_mz);
 };
 
-/// `peaks` are in m/z order. Empty if no curve within ±`reach_ppm` stands out. The curve
-/// must agree with the CH2 steps among the sorted `tall_mz`, if they have enough.
-std::optional<Lock> find_lock(std::span<const GuessedPeak> peaks, double reach_ppm,
-                              std::span<const double> tall_mz = {});
+/// `peaks` are in m/z order. Empty if no curve within ±`reach_ppm` stands out.
+std::optional<Lock> find_lock(std::span<const GuessedPeak> peaks, double reach_ppm);
 
 }  // namespace penning

@@ -82,6 +82,18 @@ std::span<const Contaminant> contaminants() {
   return all;
 }
 
+std::span<const IonType> contaminant_ions(const Contaminant& contaminant) {
+  constexpr std::size_t singly_charged = 8;
+  constexpr double long_chain_da = 550;
+  static const std::vector<IonType> usual = parse_ions(
+      "[M],[M+H]+,[M+Na]+,[M+NH4]+,[M+K]+,[M-H]-,[M+Cl]-,[M+HCOO]-,"
+      "[M+2H]2+,[M+2Na]2+,[M+2NH4]2+,[M+Na+H]2+,[M+3Na]3+,[M+3NH4]3+");
+  if (!contaminant.only_ions.empty()) return contaminant.only_ions;
+  const bool holds_several_cations =
+      contaminant.family.ends_with("glycol") && contaminant.formula.mass() > long_chain_da;
+  return std::span(usual).first(holds_several_cations ? usual.size() : singly_charged);
+}
+
 std::string_view contaminant_family(const Formula& formula) {
   const auto found = std::ranges::find(contaminants(), formula, &Contaminant::formula);
   return found == contaminants().end() ? std::string_view() : found->family;

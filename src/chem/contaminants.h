@@ -19,6 +19,9 @@ struct Contaminant {
 /// No formula comes twice.
 std::span<const Contaminant> contaminants();
 
+/// The ions of either polarity in which it is usually seen, and [M] for its neutral mass.
+std::span<const IonType> contaminant_ions(const Contaminant& contaminant);
+
 /// The family of a formula; empty if it is in none.
 std::string_view contaminant_family(const Formula& formula);
 

@@ -18,8 +18,9 @@ struct Isotopologue {
 /// falling ratio. Pass all the atoms of an ion, its adduct's too.
 std::vector<Isotopologue> isotopologues(const Formula& formula, double least_ratio);
 
-/// A heavier species is the base peak of a pattern only if it is this much more intense.
-inline constexpr double base_peak_margin = 1.12;
+/// A heavier species is the base peak of a pattern only if it is this much more intense. The value
+/// lies between the ratios that Cl8 and Cl9 give, 1.12 and 1.28, so that noise seldom decides.
+inline constexpr double base_peak_margin = 1.2;
 
 /// As `isotopologues`, but with the base peak first and the ratios relative to it. With many Cl or
 /// Br atoms that is not the monoisotopic species, which may be too weak to see.

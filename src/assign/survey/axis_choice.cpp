@@ -33,7 +33,7 @@ constexpr double likely = 0.85;
 
 using Start = CompositionPrior::Start;
 constexpr std::array<std::pair<Start, double>, 2> starts = {
-    {{Start::usual, 0}, {Start::nitrogen_rich, -4}}};  // with log priors
+    {{Start::usual, 0}, {Start::nitrogen_rich, -7}}};  // with log priors
 
 double tempering(std::size_t series) {
   return independent_series * -std::expm1(-(series / independent_series));
@@ -421,17 +421,26 @@ AxisChoice choose_axis(const PeakList& peaks, const Drift& drift, const AxisOpti
   std::vector<Trial> trials = chooser.trials();
   // A shifted copy of the truth fits as well as the truth but for faults of the model, so small
   // differences in the fit must not add up.
-  const double best_fit = std::ranges::max(trials, {}, &Trial::mean_fit).mean_fit;
-  const auto loss = [&](double fit) {
-    return chooser.later_series() * (std::hypot(best_fit - fit, model_fault) - model_fault);
+  const double count = chooser.later_series();
+  const double usual_fit = std::ranges::max(trials, {}, [&](const Trial& trial) {
+                             return trial.score + count * trial.mean_fit / 2;
+                           }).mean_fit;
+  const auto gain = [&](double fit) {
+    return std::copysign(count * (std::hypot(fit - usual_fit, model_fault) - model_fault),
+                         fit - usual_fit);
   };
-  for (Trial& trial : trials) trial.score -= loss(trial.mean_fit);
-  const double by_chance = chooser.fit_by_chance();
-  const double unexplained =
-      chooser.score_if_unexplained() - (best_fit > by_chance ? loss(by_chance) : -loss(by_chance));
+  for (Trial& trial : trials) trial.score += gain(trial.mean_fit);
+  const double unexplained = chooser.score_if_unexplained() + gain(chooser.fit_by_chance());
   const Trial unshifted = trials.front();
   AxisChoice choice{unshifted.reading};
   trials = distinct(std::move(trials));
+  const double top_of_any_mode = trials.front().score;
+  std::erase_if(trials, [&](const Trial& trial) {
+    return !std::ranges::find(options.modes, trial.reading.catalogue, &AxisOptions::Mode::catalogue)
+                ->allowed;
+  });
+  choice.forbidden_mode_fits_better =
+      top_of_any_mode > std::max(trials.front().score, unexplained) + clearly_better / 2;
 
   const Trial best_of_all = trials.front();
   std::erase_if(trials, [&](const Trial& trial) {

@@ -15,6 +15,7 @@ struct AxisOptions {
   struct Mode {
     const Catalogue* catalogue;  // of one polarity, or of neutral masses
     double log_prior;
+    bool allowed = true;  // else it is only reported, should it fit clearly better
   };
 
   std::vector<Mode> modes;  // the first is taken if nothing explains the list
@@ -41,6 +42,7 @@ struct AxisChoice {
   /// The shifts in ppm of the likeliest reading and of a rival with other atoms, if the doubt is
   /// mainly between those two.
   std::optional<std::array<double, 2>> rival_shifts;
+  bool forbidden_mode_fits_better = false;
   std::optional<double> shift_out_of_bounds;  // beyond the largest allowed, yet clearly the best
 };
 

@@ -45,13 +45,6 @@ std::vector<double> shifts_to_other_ions(const IonClass& ion_class) {
   return shifts;
 }
 
-/// The ions in which contaminants are usually seen.
-std::vector<IonType> contaminant_ions(std::optional<Polarity> polarity) {
-  if (!polarity) return {IonType("[M]")};
-  return parse_ions(*polarity == Polarity::positive ? "[M+H]+,[M+Na]+,[M+NH4]+,[M+K]+"
-                                                    : "[M-H]-,[M+Cl]-,[M+HCOO]-");
-}
-
 }  // namespace
 
 Catalogue::Catalogue(std::optional<Polarity> polarity, const SearchHints& hints)
@@ -140,7 +133,6 @@ void Catalogue::add_row(const IonClass& ion_class, double heaviest_mz) {
 }
 
 void Catalogue::add_known_ions(double heaviest_mz) {
-  const std::vector<IonType> usual = contaminant_ions(polarity_);
   std::map<std::string_view, std::size_t> families;
   // Nearly every spectrum has these too, but they are not flagged, since many samples are made of
   // them.
@@ -151,9 +143,10 @@ void Catalogue::add_known_ions(double heaviest_mz) {
   }
   for (const Contaminant& one : all) {
     const std::size_t family = families.try_emplace(one.family, families.size()).first->second;
-    if (one.formula.mass() > heaviest_mz) continue;
-    for (const IonType& ion : one.only_ions.empty() ? usual : one.only_ions) {
-      if (!one.only_ions.empty() && ion.polarity() != polarity_) continue;
+    for (const IonType& ion : contaminant_ions(one)) {
+      if ((ion.is_neutral() ? polarity_.has_value() : ion.polarity() != polarity_) ||
+          ion.mz(one.formula) > heaviest_mz)
+        continue;
       const auto standard = standard_ion(ion.atoms(one.formula), ion.charge);
       if (!standard || standard->molecule.has_negative_count()) continue;
       if (!find(standard->ion, standard->molecule)) {

@@ -20,6 +20,9 @@ constexpr std::array<float, 5> band_kernel = {0.2F, 0.6F, 1, 0.6F, 0.2F};
 constexpr double least_concentration = 6;
 constexpr double concentration_per_series = 0.02;
 constexpr double shape_strength = 8;
+// A class that is not seen may be hidden in blends, however long the list. It keeps this much of
+// its usual share.
+constexpr double hidden_share = 0.15;
 // So much of any sample is taken to lie apart from its bulk.
 constexpr double outlier_share = 0.06;
 
@@ -126,6 +129,7 @@ CompositionPrior::CompositionPrior(const Catalogue& catalogue, Start start)
       dbes_(catalogue.max_dbe() + 1),
       oxidised_share_(catalogue.polarity() == Polarity::positive ? 0.4F : 0.75F),
       counts_(catalogue.classes().size()),
+      proofs_(counts_.size()),
       contaminant_counts_(catalogue.contaminant_families()),
       closed_(counts_.size()),
       nitrogen_counts_(bands * nitrogens),
@@ -188,6 +192,9 @@ double CompositionPrior::limits(const Composition& ion, bool fluorine_in_unit) c
   double factor =
       look_up(aromatic, skeleton + ion.nitrogens / 2, ion.dbe) *
       look_up(crowding, skeleton, ion.nitrogens + ion.oxygens + row.pendant - 3 * row.phosphorus);
+  // Even a sugar has hardly more O than C; nitrates, sulfates and phosphates bring their own.
+  const int excess_oxygens = ion.oxygens - skeleton - 2 - 2 * ion.nitrogens - 3 * row.pendant;
+  if (excess_oxygens > 0) factor *= excess_oxygens == 1 ? 0.1 : 0.02;
   // Phosphorus is nearly always a phosphate, and silicon a siloxane.
   if (ion.oxygens < 3 * row.phosphorus) factor *= 0.05;
   if (row.skeleton > 1) {
@@ -244,13 +251,24 @@ CompositionPrior::Usual CompositionPrior::usual(const Composition& ion, double m
           static_cast<float>(limits(ion, unit.fluorines > 0)), static_cast<std::uint8_t>(band)};
 }
 
+double CompositionPrior::parsimony(std::size_t ion_class, double more_series) const {
+  constexpr double usual_excess = 4;
+  constexpr double least_continuity = 0.3;
+  const std::size_t simpler = simpler_[ion_class];
+  const double continuity = simpler == ion_class ? 1
+                                                 : usual_excess * (counts_[simpler] + 1) /
+                                                       (counts_[ion_class] + more_series + 1);
+  return (proofs_[ion_class] >= proofs_needed ? 1 : parsimony_[ion_class]) *
+         std::clamp(continuity, least_continuity, 1.0);
+}
+
 double CompositionPrior::share_as_new(std::size_t ion_class) const {
-  return new_counts_[ion_class] * per_total_;
+  return new_counts_[ion_class] * per_total_ + hidden_share * usual_share_[ion_class];
 }
 
 double CompositionPrior::class_share(std::size_t ion_class, double own) const {
   const double others = closed_[ion_class] ? 0 : std::max(counts_[ion_class] - own, 0.0);
-  return (parsimony(ion_class) * others + new_counts_[ion_class]) * per_total_;
+  return parsimony(ion_class) * others * per_total_ + share_as_new(ion_class);
 }
 
 double CompositionPrior::usual_contaminant_share() {
@@ -297,6 +315,7 @@ void CompositionPrior::reopen() {
 
 void CompositionPrior::forget() {
   std::ranges::fill(counts_, 0);
+  std::ranges::fill(proofs_, 0);
   std::ranges::fill(contaminant_counts_, 0);
   std::ranges::fill(nitrogen_counts_, 0);
   std::ranges::fill(cell_counts_, 0);
@@ -329,12 +348,7 @@ void CompositionPrior::learn_shares() {
     for (const std::size_t trait : traits_[c]) with_trait[trait] += open_count(c);
   }
   new_counts_.resize(counts_.size());
-  continuity_.resize(counts_.size());
   for (std::size_t c = 0; c < counts_.size(); ++c) {
-    constexpr double usual_excess = 4;
-    constexpr double least_continuity = 0.3;
-    continuity_[c] = std::clamp(usual_excess * (counts_[simpler_[c]] + 1) / (counts_[c] + 1),
-                                least_continuity, 1.0);
     new_counts_[c] = concentration_ * usual_share_[c];
     for (const std::size_t trait : traits_[c]) {
       const double elsewhere = (with_trait[trait] - open_count(c)) / (total_ + concentration_);

@@ -48,14 +48,14 @@ class CompositionPrior {
   /// Forget the last round's series, add each candidate with its probability, then learn.
   void forget();
   void add(const Composition& ion, const Usual& usual, double probability);
+  /// A series whose isotopologues show its class. A class with several is no longer rare.
+  void add_proof(std::size_t ion_class, double probability) { proofs_[ion_class] += probability; }
   void add_contaminant(std::size_t family, double probability);
   void learn();
 
   /// The factor by which a rare class, or one that far outnumbers the next simpler, stays less
   /// likely than its count would make it.
-  double parsimony(std::size_t ion_class) const {
-    return parsimony_[ion_class] * continuity_[ion_class];
-  }
+  double parsimony(std::size_t ion_class, double more_series = 0) const;
   double count(std::size_t ion_class) const { return counts_[ion_class]; }
   /// What it costs to admit the class to the sample.
   double price(std::size_t ion_class) const;
@@ -66,6 +66,7 @@ class CompositionPrior {
   bool is_closed(std::size_t ion_class) const { return closed_[ion_class]; }
 
  private:
+  static constexpr double proofs_needed = 5;
   static constexpr std::size_t bands = 20;
   static constexpr std::size_t nitrogens = Catalogue::most_nitrogens + 1;
   static constexpr std::size_t oxygens = Catalogue::most_oxygens + 1;
@@ -89,9 +90,9 @@ class CompositionPrior {
   std::vector<double> parsimony_;
   std::vector<std::size_t>
       simpler_;  // the class with one S less, or with only C, H, N and O; or itself
-  std::vector<double> continuity_;
 
   std::vector<double> counts_;  // of series, by class
+  std::vector<double> proofs_;
   std::vector<double> contaminant_counts_;
   std::vector<double> new_counts_;  // what a class has before any series of its own
   std::vector<bool> closed_;

@@ -105,6 +105,7 @@ void Selection::add_series(std::size_t s) {
       counts_[site.family] += inside ? formula.as_member() / (last - first + 1) : 0;
       const double odds = std::max(alone, by_others) * (inside ? 1 : next_to_series);
       list_.seeds.push_back({site, static_cast<float>(odds)});
+      if (formula.probability > 0.9 && length >= self_supporting) established_[site.family] = true;
       if (formula.contaminant < 0) continue;
       FamilySpec& family = list_.families[site.family];
       family.least_dbe = std::min<int>(family.least_dbe, site.dbe);
@@ -155,6 +156,7 @@ double Selection::ceiling(std::size_t peak, const Site& site, double mz, bool ne
   const auto [s, step] = members_[peak];
   const Series& series = survey_.series()[s];
   const double reference_mz = mz - step * series.unit.mass;
+  const int charge = survey_.catalogue().row(classes_[site.family]).charge;
   double own = 0;
   double inside = 0;
   double outside = 0;
@@ -162,11 +164,14 @@ double Selection::ceiling(std::size_t peak, const Site& site, double mz, bool ne
   for (const SeriesFormula& formula : survey_.formulas(s)) {
     const double distance = std::abs(survey_.catalogue().mz(formula.composition) - reference_mz);
     all += formula.probability;
-    if (distance < 1e-7) {
+    // A radical and the doubly charged ion of twice its formula have the very same m/z.
+    const bool same_mz = distance < 1e-7;
+    if (same_mz && survey_.catalogue().row(formula.composition.ion_class).charge == charge) {
       own += formula.probability;
     } else if (!by_counts_.contains(family_counts(formula.composition))) {
       outside += formula.probability;
-    } else if (series.members.size() >= self_supporting && distance < 2 * survey_.mass(s).scatter) {
+    } else if (same_mz || (series.members.size() >= self_supporting &&
+                           distance < 2 * survey_.mass(s).scatter)) {
       inside += formula.probability;
     }
   }
@@ -175,6 +180,19 @@ double Selection::ceiling(std::size_t peak, const Site& site, double mz, bool ne
   const double by_chance = series.members.size() > 1 ? 0.01 : 1e-4;
   if (!neighbours) return std::min(verdict.probability, own);
   return std::min(verdict.probability, (own + by_chance) / (own + by_chance + inside + outside));
+}
+
+double Selection::share_in_series() const {
+  double all = 0;
+  double in_series = 0;
+  for (std::size_t s = 0; s < survey_.series().size(); ++s) {
+    const auto formula = survey_.best(s);
+    if (!formula || formula->probability < 0.5) continue;
+    const std::size_t length = survey_.series()[s].members.size();
+    all += length;
+    in_series += length >= self_supporting ? length : 0;
+  }
+  return all > 0 ? in_series / all : 0;
 }
 
 Selection::Doubt Selection::doubt(const Formula& atoms, int charge) const {

@@ -17,6 +17,9 @@ class Selection {
 
   const FamilyList& families() const { return list_; }
 
+  /// Of the peaks whose formula is likely, the share that is in a series of three or more.
+  double share_in_series() const;
+
   /// The probability of the site at that peak, were the peak's whole series one ion or another.
   /// The lattice cannot give it: it lacks the rare classes, and a series votes for itself there.
   /// A site without `neighbours` there, or in a family that is not established, must also beat
@@ -50,8 +53,8 @@ class Selection {
   std::map<std::pair<std::size_t, std::string>, int> by_name_;
   std::map<Composition, int> by_counts_;  // with no carbon or DBE
   std::vector<std::size_t> classes_;      // of each family
-  std::vector<bool> established_;         // by several series, its own or its neighbours'
-  std::vector<double> counts_;            // of series, by family
+  std::vector<bool> established_;  // by a sure series, or by several of its own or its neighbours'
+  std::vector<double> counts_;     // of series, by family
 };
 
 }  // namespace penning

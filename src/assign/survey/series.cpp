@@ -26,6 +26,7 @@ constexpr double below_base = 1 / base_peak_margin;
 constexpr IsotopeRule isotope_rules[] = {
     {carbon13_shift, 0, 0.05, 0.0014},
     {carbon13_shift / 2, 0.1, 0.1, 0.0028},
+    {carbon13_shift / 3, 0.2, 0.1, 0.0042},
     {2.004246, 0, 0.005, 0.0002},        // 18O
     {0.997035, 0, 0.005, 0.0002},        // 15N
     {1.006277, 0, 0.002, 0.00004},       // 2H

@@ -15,6 +15,7 @@ constexpr double usual_mass_per_carbon = 19;
 // than this factor, nor a whole pattern more than this logarithm.
 constexpr double most_by_place = 60;
 constexpr double most_per_signature = 14;
+constexpr double level_density = 0.35;  // of the log intensities of chance peaks
 constexpr std::size_t members_looked_at = 4;
 
 double detectable(double height) {
@@ -84,7 +85,8 @@ class Inspector {
       for (const auto& [peak, step] : members) sum += log_likelihood(peak, signature);
       sums.push_back(sum / std::sqrt(members.size()));
     }
-    const double excess = std::max(std::ranges::max(sums) - most_per_signature, 0.0);
+    const double excess =
+        std::max(std::ranges::max(sums) - most_for_pattern(members.front().peak), 0.0);
     for (const double sum : sums) {
       evidence.signatures.push_back(
           static_cast<float>(std::exp(std::max(sum - excess, std::min(sum, 0.0)))));
@@ -136,12 +138,20 @@ class Inspector {
                               usually_seen * seen * seen / std::max(by_chance, least_chance));
   }
 
+  /// Where peaks crowd, one step of the lattice can mimic a whole pattern in every member.
+  double most_for_pattern(std::size_t peak) const {
+    const double window = 4 * scatter_[peak] + 0.3 * peaks_.width[peak];
+    const double chance =
+        std::min(1.0, chance_density(peaks_.mz(peak) + 2) / level_density * window);
+    return std::min(1 - 2.2 * std::log(chance), most_per_signature);
+  }
+
   /// Peaks per m/z and per unit of log intensity.
   double chance_density(double mz) const {
     constexpr double reach = 0.05;
     const double nearby =
         peaks_.index.at_or_above(mz + reach) - peaks_.index.at_or_above(mz - reach);
-    return 0.35 * std::max(nearby - 0.5, 0.5) / (2 * reach);
+    return level_density * std::max(nearby - 0.5, 0.5) / (2 * reach);
   }
 
   CarbonCount count_carbons(std::span<const Series::Member> members, int per_unit,

@@ -21,6 +21,7 @@ constexpr double least_pure = 0.02;
 // the part of those that are contaminants with a usual formula, rather than noise or unknown ions.
 constexpr std::array<double, 6> usual_unknown_shares = {0.5, 0.5, 0.3, 0.25, 0.12, 0.06};
 constexpr std::array<double, 6> catalogued_shares = {0, 0, 0.8, 0.2, 0.6, 0.7};
+constexpr double clear_signature = 50;  // a likelihood ratio
 constexpr double least_example = 0.003;
 
 /// A small fault of the model adds up over many series, so together they count as only a few.
@@ -177,6 +178,9 @@ void Survey::learn(int rounds) {
           prior_.add_contaminant(formula.contaminant, formula.as_member());
         } else {
           prior_.add(formula.composition, formula.usual, formula.as_member());
+          const std::size_t ion_class = formula.composition.ion_class;
+          if (evidence_[s].signature(catalogue_.row(ion_class).signature) > clear_signature)
+            prior_.add_proof(ion_class, formula.probability);
         }
       }
     }
@@ -340,7 +344,8 @@ std::vector<ClassVerdict> Survey::class_verdicts() const {
       for (const auto& [rival, other] : shares) {
         if (rival == own) continue;
         const double inherited = prior_.class_share(own, share) / prior_.parsimony(own) *
-                                 prior_.parsimony(rival) / prior_.class_share(rival, other);
+                                 prior_.parsimony(rival, prior_.count(own)) /
+                                 prior_.class_share(rival, other);
         regained[{own, rival}] += std::log1p(inherited * other / left);
       }
     }

@@ -140,7 +140,8 @@ std::optional<std::string> doubt_about_axis(const PeakList& peaks, const AxisFin
   if (axis.rival_shifts_ppm) {
     return fmt::format(
         "calibrations that move the m/z by {:.1f} and by {:.1f} ppm both fit, and give different "
-        "formulas. Give --calibrants or --max-shift, and --polarity.",
+        "formulas. Give what you know: --polarity, --ions, --elements, --calibrants or "
+        "--max-shift.",
         axis.rival_shifts_ppm->front(), axis.rival_shifts_ppm->back());
   }
   if (axis.rounding >= 0.001) {
@@ -149,7 +150,8 @@ std::optional<std::string> doubt_about_axis(const PeakList& peaks, const AxisFin
         axis.rounding);
   }
   return "the peaks fit formulas no better than chance, on any calibration. Check that the m/z are "
-         "of high resolution, and --polarity; or give --calibrants.";
+         "of high resolution, and give what you know: --polarity, --ions, --elements or "
+         "--calibrants.";
 }
 
 }  // namespace penning

@@ -43,6 +43,21 @@ void widen(ElementLimits& limits, const Formula& formula) {
   }
 }
 
+/// Adducts that have the atoms of another molecule's plain ion.
+void describe_twins(const std::map<std::string, std::size_t>& ions, std::size_t total,
+                    Result& result) {
+  for (const auto& [adduct, twin] : {std::pair{"[M+NH4]+", "[M+H]+ of a molecule with NH3 more"},
+                                     {"[M+Cl]-", "[M-H]- of a chlorinated molecule"},
+                                     {"[M+HCOO]-", "[M-H]- of a molecule with CH2O2 more"}}) {
+    if (const auto found = ions.find(adduct); found != ions.end() && 20 * found->second >= total) {
+      result.summary.push_back(
+          fmt::format("{} has the same atoms as {}. The error rate is that of the atoms; --ions "
+                      "and --elements decide the name.",
+                      adduct, twin));
+    }
+  }
+}
+
 void describe_ions_and_elements(const Assigned& assigned, const AssignOptions& options,
                                 Result& result) {
   const Assignments& assignments = assigned.assignments;
@@ -80,33 +95,35 @@ void describe_ions_and_elements(const Assigned& assigned, const AssignOptions& o
   if (total == 0) return;
   result.summary.push_back(fmt::format("Ion types of the {}: {}.", counted(total, "formula"),
                                        shares_text(by_falling_count(ions), total)));
+  describe_twins(ions, total, result);
   if (elements.empty()) return;
   result.summary.push_back(fmt::format(
       "Formulas with each heteroatom: {}. The table families has the evidence for each.",
       shares_text(by_falling_count(elements), total)));
 }
 
-void describe_doubtful_families(const Assigned& assigned, const AssignOptions& options,
-                                Result& result) {
+void describe_doubtful_families(const Assigned& assigned, Result& result) {
   constexpr std::size_t worth_a_word = 20;
-  constexpr double many_times = 5;
-  std::vector<std::string> worse;
+  std::vector<std::string> withheld;
   for (const FamilySummary& family : assigned.families) {
-    if (family.formulas + family.doubtful < worth_a_word) continue;
-    if (family.probability < 0.95) {
+    if (family.doubtful < std::max(worth_a_word, family.formulas) ||
+        assigned.axis.probability < sure)
+      continue;
+    if (family.probability < sure) {
       result.warnings.push_back(fmt::format(
-          "The {} formulas of {} ions have probability {:.2f} as a family: its peaks also fit {}. "
+          "{} look like {} as {}, but fit {} too; the first reading has probability {:.2f}. "
           "Name the ion types or elements that you expect (--ions, --elements).",
-          family.elements, family.ion, family.probability, family.rival));
-    } else if (family.formulas >= worth_a_word &&
-               family.expected_false > many_times * options.fdr * family.formulas) {
-      worse.push_back(fmt::format("{} {} {:.0f}%", family.elements, family.ion,
-                                  100 * family.expected_false / family.formulas));
+          counted(family.doubtful, "peak"), family.elements, family.ion, family.rival,
+          std::min(family.probability, 0.98)));
+    } else {
+      withheld.push_back(
+          fmt::format("{} as {} ({})", family.elements, family.ion, with_commas(family.doubtful)));
     }
   }
-  if (worse.empty()) return;
+  if (withheld.empty()) return;
   result.summary.push_back(
-      "More false formulas than that are expected in some families: " + join(worse, ", ") + ".");
+      "In some families most formulas are too doubtful to give, and are only in runner_up: " +
+      join(withheld, ", ") + ".");
 }
 
 void describe_contaminants(const PeakList& peaks, const Assigned& assigned, double fdr,
@@ -201,6 +218,15 @@ void describe_polarity(const PeakList& peaks, const Assigned& assigned,
              options.polarity
                  ? Origin::user
                  : (as_the_file ? Origin::file : (shown ? Origin::learnt : Origin::preset)));
+  if (axis.other_polarity_fits_better) {
+    const std::string_view other =
+        polarity_name(polarity == Polarity::positive ? Polarity::negative : Polarity::positive);
+    result.warnings.push_back(
+        fmt::format("The masses fit {0} ions clearly better than {1} ones. The wrong polarity "
+                    "still assigns, but "
+                    "with two hydrogens too many or too few: try --polarity {0}.",
+                    other, sign));
+  }
   if (options.polarity) return;
   result.state("polarity_probability", axis.found ? axis.polarity_probability : no_value);
   if (peaks.polarity && !as_the_file) {
@@ -227,9 +253,16 @@ void describe_families(const PeakList& peaks, const Assigned& assigned,
                        const AssignOptions& options, Result& result) {
   result.tables.push_back(family_table(assigned.families));
   describe_ions_and_elements(assigned, options, result);
-  describe_doubtful_families(assigned, options, result);
+  describe_doubtful_families(assigned, result);
   describe_contaminants(peaks, assigned, options.fdr, result);
   describe_outside(assigned, options.search, result);
+  constexpr double few_in_series = 0.3;
+  constexpr std::size_t handful = 10;
+  if (assigned.share_in_series < few_in_series && peaks.size() > handful) {
+    result.summary.emplace_back(
+        "Few of the ions are in homologous series. For a mixture of unrelated compounds, such as "
+        "metabolites or drugs, use --preset metabolome.");
+  }
 }
 
 }  // namespace penning
