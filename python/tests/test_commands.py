@@ -30,8 +30,18 @@ def test_each_command_is_a_typed_function_with_the_same_options():
         parameters = inspect.signature(function).parameters
         keywords = {name for name, p in parameters.items() if p.kind == p.KEYWORD_ONLY}
         spelt = {name.rstrip("_").replace("_", "-") for name in keywords}
-        assert spelt == set(flags) - {"json", "quiet", "threads", "config"}
+        assert spelt == set(flags) - {"json", "quiet", "threads", "config", "table"}
         assert set(typing.get_type_hints(function)) == {*parameters, "return"}
+
+
+def test_the_families_are_those_that_the_program_writes(tmp_path):
+    peaks, written = str(tmp_path / "nom.csv"), str(tmp_path / "families.csv")
+    program("simulate", "nom", "--peaks", "1000", "-o", peaks)
+    program("assign", peaks, "--table", "families", "-o", written)
+    columns = ["ion", "elements", "formulas"]
+    families = penning.assign(peaks).to_pandas("families")[columns].to_numpy().tolist()
+    assert families[0][:2] == ["[M-H]-", "CHO"]
+    assert families == pd.read_csv(written)[columns].to_numpy().tolist()
 
 
 def test_the_program_has_the_same_version():

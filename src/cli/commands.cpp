@@ -45,6 +45,9 @@ const Step& find_command(std::string_view name) {
 
 const std::vector<Option>& common_options() {
   static const std::vector<Option> all = {
+      {.name = "table",
+       .help = "The result's table that .csv, .tsv, .xlsx and -o - get; by default the main one.",
+       .placeholder = "NAME"},
       {.name = "json",
        .type = OptionType::flag,
        .help = "Print the summary as JSON on standard output."},

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "base/column_of.h"
 #include "base/error.h"
 #include "base/parallel.h"
 #include "base/process_tuning.h"
@@ -23,6 +24,7 @@ namespace {
 struct Voice {
   bool json = false;
   bool quiet = false;
+  std::optional<std::string> table;  // written in place of the main one
 };
 
 /// Applies the common options, and leaves only the step's own in `values`.
@@ -37,7 +39,8 @@ Voice take_common_options(const Step& step, Values& values, InputOpener& opener)
   }
   set_thread_count(common.integer("threads").value_or(0));
   tune_process();
-  return {.json = common.flag("json"), .quiet = common.flag("quiet")};
+  return {
+      .json = common.flag("json"), .quiet = common.flag("quiet"), .table = common.text("table")};
 }
 
 /// Wrong usage is reported before any input is opened, since opening may wait for a pipe.
@@ -76,17 +79,53 @@ struct Outcome {
   bool is_whole = true;
 };
 
-bool writes_only_tables(const Step& step, const Request& request) {
-  return std::ranges::all_of(
-      request.outputs.empty() ? step.default_outputs : request.outputs,
-      [](const std::string& output) { return is_table_format(output_format(output)); });
+bool takes_table(const std::string& output) {
+  return is_table_format(output_format(output));
 }
 
-Outcome run_once(const Step& step, Request request, Voice voice) {
-  request.wants_table_only = !voice.json && writes_only_tables(step, request);
+/// The outputs' names, or stand-ins that have the formats of the default ones.
+std::vector<std::string> output_names(const Step& step, std::vector<std::string> outputs) {
+  if (!outputs.empty()) return outputs;
+  for (const std::string& ending : step.default_outputs) {
+    outputs.push_back(ending == "-" ? ending : step.name + ending);
+  }
+  return outputs;
+}
+
+void check_table_has_output(const Step& step, const std::vector<std::string>& outputs) {
+  if (std::ranges::none_of(step.formats, is_table_format)) {
+    throw UsageError("--table", step.name + " writes no table of a result.",
+                     "Leave it out. penning convert takes a table out of a .penning file.");
+  }
+  if (std::ranges::none_of(output_names(step, outputs), takes_table)) {
+    throw UsageError("--table", "none of the outputs takes a table.",
+                     "Add -o - or a name that ends with .csv, .tsv or .xlsx.");
+  }
+}
+
+const Table& table_named(const Result& result, const std::string& name) {
+  if (const Table* table = result.find(name)) return *table;
+  throw UsageError("--table", "the result has no table " + in_quotes(name) + ".",
+                   "Its tables are: " + join(column_of(result.tables, &Table::name), ", ") + ".");
+}
+
+/// Shows the files that take a table only this one. The others still get the whole result.
+void write_table_instead(const Table& table, std::vector<OutputFile>& files) {
+  for (OutputFile& file : files) {
+    if (!takes_table(file.path)) continue;
+    file.write = [&table, write = file.write](const Result&, const std::filesystem::path& path) {
+      write({.tables = {table}}, path);
+    };
+  }
+}
+
+Outcome run_once(const Step& step, Request request, const Voice& voice) {
+  request.wants_table_only = !voice.json && !voice.table &&
+                             std::ranges::all_of(output_names(step, request.outputs), takes_table);
   const Progress progress = voice.quiet ? Progress() : progress_bar();
-  const Product product = run_step(step, request, progress);
+  Product product = run_step(step, request, progress);
   std::vector<OutputFile> files = planned_outputs(step, request, product);
+  if (voice.table) write_table_instead(table_named(product.result, *voice.table), files);
   // Standard output holds one thing: a table that goes there by default moves into the JSON.
   const bool with_table =
       voice.json && std::erase_if(files, [](const auto& file) { return file.path == "-"; }) > 0;
@@ -100,6 +139,8 @@ Outcome run_once(const Step& step, Request request, Voice voice) {
     print_summary(product.result, outputs);
   }
   for (const std::string& failure : product.failures) print_message("penning: " + failure);
+  if (with_table && voice.table)
+    product.result.tables = {table_named(product.result, *voice.table)};
   return {voice.json ? summary_json(product.result, outputs, with_table) : "",
           product.failures.empty()};
 }
@@ -115,7 +156,8 @@ void pair_polarities(const Step& step, Request& request) {
 }
 
 /// A step that takes one input is run on each of several. One bad file does not stop the others.
-int run_each(const Step& step, Request request, const std::vector<Input>& inputs, Voice voice) {
+int run_each(const Step& step, Request request, const std::vector<Input>& inputs,
+             const Voice& voice) {
   if (!request.outputs.empty()) {
     throw UsageError(
         "-o", fmt::format("{} makes a result for each of the {} inputs.", step.name, inputs.size()),
@@ -157,6 +199,7 @@ int run_command(const Step& command, Arguments arguments) {
   if (voice.json && std::ranges::any_of(arguments.outputs, is_standard_output)) {
     throw UsageError("--json", "standard output is taken by -o -.", "Write the table to a file.");
   }
+  if (voice.table) check_table_has_output(command, arguments.outputs);
   Request request = make_request(command, std::move(arguments), opener);
   pair_polarities(command, request);
   if (command.most_inputs == 1 && std::ranges::count(command.default_outputs, "-") == 0) {

@@ -65,7 +65,7 @@ TEST_F(CommandLine, TheManualListsEveryCommand) {
 }
 
 TEST_F(CommandLine, ExamplesInTheDocsUseOptionsThatExist) {
-  constexpr std::array common = {"json", "quiet", "threads", "config", "output", "help"};
+  constexpr std::array common = {"json", "quiet", "threads", "config", "table", "output", "help"};
   std::string pages = test::read_text(test::source_path("README.md"));
   for (const auto& page :
        std::filesystem::recursive_directory_iterator(test::source_path("docs"))) {
