@@ -91,7 +91,7 @@ Section accuracy_section(const Result& result) {
   Panel by_height{.x = {"Intensity", true}, .y = {"Error (ppm)"}};
   by_height.add(points(peaks.numbers("intensity"), peaks.numbers("error_ppm"))).add(y_rule(0));
   section.figures.push_back(
-      {.caption = "Errors should narrow as peaks get taller; a trend points to space charge.",
+      {.caption = "Errors should narrow as peaks get more intense; a trend points to space charge.",
        .panels = {std::move(by_height)}});
   if (!calibrants.mz.empty()) {
     section.paragraphs.push_back(

@@ -50,7 +50,10 @@ figcaption, .caption { margin: 4px 0; color: var(--soft); font-size: 14px; }
 summary { color: var(--accent); cursor: pointer; }
 table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
 th, td { padding: 4px 12px; text-align: left; border-bottom: 1px solid var(--line); }
-th { position: sticky; top: 0; background: #f3f5f7; font-weight: 600; }
+.unfolded td:has(sup) { white-space: nowrap; }
+th { position: sticky; top: 0; vertical-align: bottom; background: #f3f5f7; font-weight: 600; }
+.unfolded { max-height: none; }
+.unfolded :is(th, td) { padding-inline: 7px; }
 .number { text-align: right; }
 pre { padding: 10px 14px; background: #f3f5f7; font-size: 13px; white-space: pre-wrap; }
 @media (max-width: 700px) { .figures { grid-template-columns: minmax(0, 1fr); } nav { position: static; } }
@@ -123,7 +126,7 @@ std::string heading(const std::string& name) {
 std::string_view alignment(const Column& column) {
   const bool is_number = std::ranges::all_of(column.texts, [](std::string_view content) {
     if (content.starts_with("−")) content.remove_prefix(std::string_view("−").size());
-    return content.find_first_not_of("0123456789.,-+e%") == std::string_view::npos;
+    return content.find_first_not_of("0123456789.,-+e%<>") == std::string_view::npos;
   });
   return is_number ? " class=\"number\"" : "";
 }
@@ -159,15 +162,15 @@ std::string text(std::string_view marked) {
   return out;
 }
 
-std::string table(const Table& table, std::string_view caption) {
+std::string table(const Table& table, std::string_view caption, bool is_unfolded) {
   if (table.rows() == 0) return "";
   std::string out = R"(<div class="table"><p class="caption">)" + text(caption);
   if (table.rows() > most_rows) {
     out += fmt::format(" The first {} of {} rows.", most_rows, with_commas(table.rows()));
-  } else if (table.rows() > rows_in_view) {
+  } else if (table.rows() > rows_in_view && !is_unfolded) {
     out += fmt::format(" {} rows.", table.rows());
   }
-  out += "</p><div class=\"rows\"><table>\n<tr>";
+  out += fmt::format("</p><div class=\"rows{}\"><table>\n<tr>", is_unfolded ? " unfolded" : "");
   std::vector<std::string_view> alignments;
   std::vector<std::optional<int>> decimals;
   for (const Column& column : table.columns) {

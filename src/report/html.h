@@ -13,6 +13,6 @@ std::string head(std::string_view title);
 /// With the styles of figure/markup.h.
 std::string text(std::string_view marked);
 /// Nothing for a table without rows.
-std::string table(const Table& table, std::string_view caption);
+std::string table(const Table& table, std::string_view caption, bool is_unfolded = false);
 
 }  // namespace penning::html

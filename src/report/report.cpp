@@ -55,7 +55,9 @@ Part render(const Section& section) {
                         counted(section.more_figures.size(), "more figure"),
                         figure_grid(section.more_figures));
   }
-  for (const ReportTable& table : section.tables) body += html::table(table.table, table.caption);
+  for (const ReportTable& table : section.tables) {
+    body += html::table(table.table, table.caption, table.is_unfolded);
+  }
   return {section.stage, section.title, std::move(body)};
 }
 

@@ -12,13 +12,24 @@
 namespace penning {
 
 /// Sections appear in the order in which the work is done.
-enum class Stage { signal, replicates, stitch, trace, assign, calibrate, compounds, compare };
+enum class Stage {
+  signal,
+  replicates,
+  stitch,
+  trace,
+  families,
+  assign,
+  calibrate,
+  compounds,
+  compare
+};
 
 /// Column names are the headings, and the cells of those named formula, class, ion and the like
 /// are typeset. Rows past the 200th are left out. See listing.h.
 struct ReportTable {
   std::string caption;
   Table table;
+  bool is_unfolded = false;  // all its rows are in view, with no scrolling
 };
 
 /// All text is plain, with the styles of figure/markup.h; it is never taken for HTML.

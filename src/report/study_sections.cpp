@@ -83,7 +83,7 @@ Section blanks_section(const Table& removed) {
       .figures = {{.caption = "The formulas that were dropped, with the blanks drawn downwards.",
                    .panels = {panel},
                    .wide = true}},
-      .tables = {{"The tallest of them.",
+      .tables = {{"The most intense of them.",
                   listing(removed.select(tallest), {{"formula", "Formula"},
                                                     {"sample_mean", "Mean in the samples"},
                                                     {"blank_mean", "Mean in the blanks"},

@@ -238,9 +238,9 @@ TEST(Report, CopesWithFewOrNoAssignedPeaks) {
   scratch.write("none.csv", std::string(header) + "150.5,0,,,,,,,\n");
   for (const std::string name : {"few", "none"}) {
     ASSERT_EQ(scratch.penning({"report", name + ".csv"}).status, 0);
-    EXPECT_THAT(
-        read_text(scratch / (name + ".report.html")),
-        AllOf(HasSubstr("Tallest peaks"), Not(HasSubstr("Not shown")), Not(HasSubstr(">nan"))));
+    EXPECT_THAT(read_text(scratch / (name + ".report.html")),
+                AllOf(HasSubstr("Most intense peaks"), Not(HasSubstr("Not shown")),
+                      Not(HasSubstr(">nan"))));
   }
 }
 

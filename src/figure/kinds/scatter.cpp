@@ -285,7 +285,9 @@ Figure dbe_carbon(FacetList facets, const PlotOptions& options) {
     const Values dbe = selection.numbers("dbe");
     std::map<std::pair<double, double>, double> cells;
     for (std::size_t i = 0; i < carbon.size(); ++i) {
-      if (std::isfinite(carbon[i] + dbe[i])) cells[{carbon[i], dbe[i]}] += selection.intensity[i];
+      // A salt cluster has no carbon, and its DBE means nothing.
+      if (carbon[i] > 0 && std::isfinite(carbon[i] + dbe[i]))
+        cells[{carbon[i], dbe[i]}] += selection.intensity[i];
     }
     Layer tiles{.mark = Mark::boxes};
     Values carbons, dbes, sums;

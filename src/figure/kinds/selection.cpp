@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
 
 #include "base/error.h"
@@ -66,6 +67,30 @@ void keep_listed(Selection& selection, std::string_view column,
   });
 }
 
+/// Keeps the monoisotopic peaks. An ion whose own is too weak to be in the list, as with many
+/// chlorines, is kept at its most intense isotopologue.
+void keep_one_peak_per_ion(Selection& selection) {
+  const auto& labels = require(selection, "isotopologue", true).texts;
+  const auto& formulas = require(selection, "formula", true).texts;
+  const auto& ions = require(selection, "ion", true).texts;
+  const Values& parents = require(selection, "parent_mz", false).numbers;
+  const Values& intensity = selection.peaks->numbers("intensity");
+  using Ion = std::pair<std::string_view, std::string_view>;
+  std::map<Ion, std::size_t> stand_ins;
+  for (std::size_t row = 0; row < labels.size(); ++row) {
+    if (labels[row].empty() || !std::isnan(parents[row])) continue;
+    std::size_t& best = stand_ins.try_emplace({formulas[row], ions[row]}, row).first->second;
+    if (intensity[row] > intensity[best]) best = row;
+  }
+  std::vector<bool> is_kept(labels.size());
+  for (std::size_t row = 0; row < labels.size(); ++row) {
+    is_kept[row] = labels[row].empty();
+    if (is_kept[row]) stand_ins.erase({formulas[row], ions[row]});
+  }
+  for (const auto& [ion, row] : stand_ins) is_kept[row] = true;
+  keep_if(selection, [&](std::size_t row, double) -> bool { return is_kept[row]; });
+}
+
 std::string_view mz_column(const Selection& selection) {
   return selection.has("mz_calibrated") ? "mz_calibrated" : "mz";
 }
@@ -100,7 +125,12 @@ Selection select(const Sample& sample, const Filter& filter, const Needs& needs)
   std::ranges::replace(labels, "none", "");
   const bool all_pass = std::ranges::count(labels, "all") > 0 ||
                         (!selection.has("isotopologue") && labels.front().empty());
-  if (!all_pass) keep_listed(selection, "isotopologue", labels);
+  if (!all_pass && filter.isotopologues.empty() && selection.has("parent_mz") &&
+      selection.has("formula") && selection.has("ion")) {
+    keep_one_peak_per_ion(selection);
+  } else if (!all_pass) {
+    keep_listed(selection, "isotopologue", labels);
+  }
   keep_listed(selection, "class", filter.classes);
   keep_listed(selection, "ion", filter.ions);
   keep_listed(selection, "formula", filter.formulas);

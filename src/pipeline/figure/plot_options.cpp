@@ -82,7 +82,7 @@ std::vector<Option> filter_options() {
           text("formula", "LIST", "Only these neutral formulas."),
           text("isotopologues", "LIST",
                "all, none, or labels such as 13C1,34S1; by default all in spectra, errors and "
-               "chromatograms, and none elsewhere."),
+               "chromatograms, and one peak for each ion elsewhere."),
           text("dbe", "FROM:TO", "Only this range of DBE; either end may be left out."),
           text("carbon", "FROM:TO", "Only this range of carbon numbers."),
           text("mz", "FROM:TO",
