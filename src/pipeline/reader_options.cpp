@@ -13,7 +13,7 @@ std::vector<Option> reader_options() {
   return {
       {.name = "polarity",
        .type = OptionType::choice,
-       .help = "The sign of the ions; by default the file's.",
+       .help = "The sign of the ions; by default the file's, or what assignment finds.",
        .choices = {"positive", "negative"}},
       column("mz-column", "m/z column"),
       column("intensity-column", "intensity column"),

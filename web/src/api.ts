@@ -73,6 +73,10 @@ export interface Rows {
   rows: string[][];
 }
 
+export function records({ columns, rows }: Rows): Values[] {
+  return rows.map((row) => Object.fromEntries(columns.map(({ name }, i) => [name, row[i]])));
+}
+
 export interface TableInfo {
   name: string;
   rows: number;

@@ -67,6 +67,12 @@ async function range(label: string): Promise<number[]> {
   return [await end("from"), await end("to")];
 }
 
+/** Where a.csv would have an ion, by the error of the next assigned peak. */
+function measuredAt(mz: number): number {
+  const near = reference.find((row) => row.formula && Number(row.mz) > mz);
+  return (mz * Number(near?.mz)) / Number(near?.mz_calibrated);
+}
+
 function assignAndExplore(): void {
   void it("assigns an uploaded list as the command line does", async () => {
     await add("a.csv");
@@ -153,8 +159,7 @@ function figuresAndSettings(): void {
     await page.keyboard.press("+");
     await page.getByRole("button", { name: "Clear filters" }).waitFor();
     await page.getByRole("tab", { name: "Explore" }).focus();
-    await page.keyboard.press("ArrowRight");
-    await page.keyboard.press("ArrowRight");
+    for (let i = 0; i < 3; i++) await page.keyboard.press("ArrowRight");
     await page.getByRole("cell", { name: reference[0].mz }).first().waitFor();
   });
 
@@ -230,6 +235,57 @@ function importedTables(): void {
       .getByRole("button", { name: "Figure" })
       .click();
     await page.getByText("plot van-krevelen theirs.csv --class O2 --element N").waitFor();
+  });
+}
+
+function openSearch(): void {
+  void it("offers a range, calibrants and a largest shift, and passes them on", async () => {
+    // Dodecyl sulfate is added to the list, with its 13C and 34S peaks.
+    const level = Math.max(...reference.map(({ intensity }) => Number(intensity))) / 20;
+    const soap = [
+      [265.147904, 1],
+      [266.151259, 0.13],
+      [267.1437, 0.045],
+    ].map(([mz, share]) => `${measuredAt(mz)},${share * level},negative\n`);
+    const list = readFileSync(join(lab.folder, "a.csv"), "utf8");
+    writeFileSync(join(lab.folder, "soapy.csv"), list + soap.join(""));
+    await add("soapy.csv");
+    await page.getByText("More options").click();
+    await page.getByLabel("Calibrants").waitFor();
+    await page.getByLabel(/^m\/z from:to/).fill("200:600");
+    await page.getByLabel("Max shift").fill("9");
+    await press("Run");
+    await title("soapy.assign");
+    await openTab("Settings");
+    await page.getByText("--mz 200:600 --max-shift 9").waitFor();
+  });
+
+  void it("shows each family beside the plots, with the command line's counts", async () => {
+    await openTab("Families");
+    const result = "penning-work/soapy.assign.penning";
+    const families = records(lab.penning("convert", result, "--table", "families", "-o", "-"));
+    await page.getByRole("columnheader", { name: "Isotope signature" }).waitFor();
+    const column = (n: number) => page.locator(`.families td:nth-child(${n})`).allTextContents();
+    assert.ok(families.length > 2);
+    assert.deepEqual(
+      await column(2),
+      families.map(({ elements }) => elements),
+    );
+    assert.deepEqual(
+      await column(3),
+      families.map(({ formulas }) => Number(formulas).toLocaleString("en-US")),
+    );
+    assert.ok((await column(11)).some((cell) => /^34S: \d+ of \d+$/.test(plain(cell))));
+  });
+
+  void it("names a known contaminant in the peak's details", async () => {
+    await openTab("Explore");
+    await page.getByRole("searchbox").fill("C12H26O4S");
+    await page.getByRole("searchbox").press("Enter");
+    assert.match(
+      (await page.locator("dt:text-is('Contaminant') + dd").textContent()) ?? "",
+      /detergent/,
+    );
   });
 }
 
@@ -312,6 +368,7 @@ void describe("the app", () => {
   figuresAndSettings();
   chainsAndRuns();
   importedTables();
+  openSearch();
   oddNames();
   mishaps();
 });

@@ -19,8 +19,7 @@ export class Classes implements View {
 
   axes(height: number): [Axis, Axis] {
     const { peaks, hidden } = this.model;
-    const wanted = (row: number) =>
-      !(hidden[row] & ~hiddenBy.class) && !peaks.isotopologue.codes[row];
+    const wanted = (row: number) => !(hidden[row] & ~hiddenBy.class) && peaks.leads[row] > 0;
     const sums = sumByCode(peaks.class, this.model.height, wanted);
     const order = ranked(sums);
     const total = order.reduce((sum, code) => sum + sums[code], 0);

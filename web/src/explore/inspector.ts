@@ -1,5 +1,5 @@
 // The side panel: the result's summary, or all that is known about the chosen peak.
-import { get, type Rows, type Summary, type Values } from "../api";
+import { get, records, type Rows, type Summary, type Values } from "../api";
 import { button, fill, filler, h, simpleTable, type Child } from "../dom";
 import { brief, formulaLabel, ionLabel, isotopeLabel, signed } from "../text";
 import { peakChromatogram } from "./chromatogram";
@@ -21,12 +21,9 @@ const details: [column: string, label: string, format: (cell: string) => string]
   ["dbe", "DBE", String],
   ["q_value", "q-value", (cell) => brief(Number(cell), 2)],
   ["compound", "Compound", String],
+  ["contaminant", "Contaminant", String],
   ["flag", "Flag", String],
 ];
-
-function records({ columns, rows }: Rows): Values[] {
-  return rows.map((row) => Object.fromEntries(columns.map(({ name }, i) => [name, row[i]])));
-}
 
 export class Inspector {
   readonly element = h("aside", { class: "inspector", "aria-label": "Details" });
@@ -138,7 +135,10 @@ export class Inspector {
     const [cells] = records(
       await get<Rows>("rows", this.model.file, { offset: String(row), limit: "1" }),
     );
-    const known = details.filter(([column]) => cells[column]);
+    const known = details.filter(
+      // The contaminant's name already says what its flag does.
+      ([column]) => cells[column] && !(column === "flag" && cells.contaminant),
+    );
     return h(
       "dl",
       {},

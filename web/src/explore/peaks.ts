@@ -20,11 +20,16 @@ const numberColumns = [
   "o_c",
   "q_value",
   "rt",
+  "parent_mz",
 ] as const;
 const textColumns = ["formula", "ion", "class", "isotopologue"] as const;
 
 export type NumberColumn = (typeof numberColumns)[number] | "n_c" | "kendrick_defect";
-export type Peaks = { count: number } & Record<NumberColumn, Float64Array> &
+export type Peaks = {
+  count: number;
+  /** 1 for the peaks that stand for their ions where each is shown once. */
+  leads: Uint8Array;
+} & Record<NumberColumn, Float64Array> &
   Record<(typeof textColumns)[number], Texts>;
 
 export const textAt = ({ codes, values }: Texts, row: number) => values[codes[row]];
@@ -44,6 +49,24 @@ function nitrogenRatios({ formula, carbon }: Peaks): Float64Array {
   return carbon.map((carbons, row) => (carbons > 0 ? counts[formula.codes[row]] / carbons : NaN));
 }
 
+/** Monoisotopic peaks; for an ion whose own is too weak to see, its most intense isotopologue. */
+function leadingPeaks(peaks: Peaks, knowsParents: boolean): Uint8Array {
+  const { count, formula, ion, isotopologue, intensity, parent_mz } = peaks;
+  const leads = new Uint8Array(count);
+  const key = (row: number) => formula.codes[row] * ion.values.length + ion.codes[row];
+  const standIns = new Map<number, number>();
+  for (let row = 0; row < count; row++) {
+    if (!isotopologue.codes[row]) leads[row] = 1;
+    else if (knowsParents && Number.isNaN(parent_mz[row])) {
+      const best = standIns.get(key(row));
+      if (best === undefined || intensity[row] > intensity[best]) standIns.set(key(row), row);
+    }
+  }
+  for (let row = 0; row < count && standIns.size; row++) if (leads[row]) standIns.delete(key(row));
+  for (const row of standIns.values()) leads[row] = 1;
+  return leads;
+}
+
 /** Columns that the result lacks are filled with "none". */
 export async function loadPeaks(file: string): Promise<Peaks> {
   const packed = await Packed.get("columns", file, {
@@ -60,6 +83,7 @@ export async function loadPeaks(file: string): Promise<Peaks> {
     ...numberColumns.map((name) => [name, packed.array(name, "float64") ?? none]),
     ...textColumns.map((name) => [name, texts(name)]),
   ]) as Peaks;
+  peaks.leads = leadingPeaks(peaks, peaks.parent_mz !== none);
   peaks.n_c = nitrogenRatios(peaks);
   peaks.kendrick_defect = peaks.mz.map((mz, row) =>
     peaks.formula.codes[row] ? kendrickDefect(mz) : NaN,

@@ -45,6 +45,22 @@ export const scatterKinds: ScatterKind[] = [
 const mostDiscs = 2500;
 const reachPixels = 10;
 
+const usualLimits: Partial<Record<NumberColumn, Range>> = {
+  o_c: [0, 1.5],
+  h_c: [0, 2.75],
+  dbe: [-1, Infinity],
+};
+const mostOutliers = 0.01;
+
+/** A few odd formulas, such as salt clusters, must not squeeze the rest into a corner. */
+function usualRange(column: NumberColumn, values: Float64Array): Range {
+  const limits = usualLimits[column];
+  if (!limits) return padded(extent(values));
+  const known = values.filter(Number.isFinite);
+  const usual = known.filter((value) => value >= limits[0] && value <= limits[1]);
+  return padded(extent(usual.length >= (1 - mostOutliers) * known.length ? usual : known));
+}
+
 function packed(colour: string): number {
   const [red, green, blue] = channels(colour);
   return ((255 << 24) | (blue << 16) | (green << 8) | red) >>> 0;
@@ -54,7 +70,7 @@ export class Scatter implements View {
   readonly drag = "box";
   private readonly xs: Float64Array;
   private readonly ys: Float64Array;
-  /** The monoisotopic peaks that have a formula. */
+  /** One peak for each ion that has a formula. */
   private readonly rows: Uint32Array;
   private readonly whole: [Range, Range];
   private ranges: [Range, Range];
@@ -71,11 +87,11 @@ export class Scatter implements View {
     let count = 0;
     for (let row = 0; row < peaks.count; row++) if (this.hasPoint(row)) rows[count++] = row;
     this.rows = rows.subarray(0, count);
-    this.ranges = this.whole = [padded(extent(this.xs)), padded(extent(this.ys))];
+    this.ranges = this.whole = [usualRange(kind.x[0], this.xs), usualRange(kind.y[0], this.ys)];
   }
 
   private hasPoint(row: number): boolean {
-    return !this.model.peaks.isotopologue.codes[row] && !Number.isNaN(this.xs[row] + this.ys[row]);
+    return this.model.peaks.leads[row] > 0 && !Number.isNaN(this.xs[row] + this.ys[row]);
   }
 
   axes(): [Axis, Axis] {

@@ -38,7 +38,7 @@ function byMz({ mz, intensity }: Peaks, text: string): number[] {
 }
 
 /** The formula itself, or else those that start with it. */
-function byFormula({ formula, isotopologue, intensity }: Peaks, text: string): number[] {
+function byFormula({ formula, leads, intensity }: Peaks, text: string): number[] {
   const wanted = hillFormula(text);
   if (!wanted) return [];
   const exact = formula.values.includes(wanted);
@@ -46,7 +46,7 @@ function byFormula({ formula, isotopologue, intensity }: Peaks, text: string): n
     exact ? value === wanted : value.startsWith(wanted),
   );
   const rows: number[] = [];
-  formula.codes.forEach((code, row) => matches[code] && !isotopologue.codes[row] && rows.push(row));
+  formula.codes.forEach((code, row) => matches[code] && leads[row] && rows.push(row));
   return rows.sort((a, b) => intensity[b] - intensity[a]);
 }
 

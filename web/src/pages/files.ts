@@ -5,6 +5,7 @@ import { explorePage } from "../explore/page";
 import { attempt } from "../notices";
 import { findEntry, findStep, go, here, refreshEntries, remember } from "../state";
 import { counted, heading, resultTitle } from "../text";
+import { familiesPage } from "./families";
 import { figuresPage } from "./figures";
 import { processPage } from "./process";
 import { settingsPage } from "./settings";
@@ -24,6 +25,8 @@ function resultTabs(file: string, summary: Summary, columns: string[]): Tabs {
   const addReport = () =>
     tabs.set("report", () => h("iframe", { src: report, title: "Report", sandbox: "" }));
   if (isSpectrum) tabs.set("explore", () => explorePage(file, summary));
+  // Only results with families have this figure; listing the tables would delay the first view.
+  if ("outside_search" in summary) tabs.set("families", () => familiesPage(file));
   if (isSpectrum)
     addFigures(tabs, [file], columns.includes("formula") ? "van-krevelen" : "spectrum");
   if ("in_all" in summary) {
