@@ -34,9 +34,14 @@ class Sample:
 
 @dataclass
 class Study:
-    files: list[str]  # the study file and the sheet
+    files: list[str]  # the study file, the sheet, and the files that options name
     samples: dict[str, Sample]  # by the name of their folder
     settings: dict[str, str]  # of the samples' steps
+
+    @property
+    def option_files(self) -> list[str]:
+        """Those that every sample's steps read, such as calibrants."""
+        return [file for file in self.files if file in self.settings.values()]
 
     @property
     def memory_mb(self) -> int:

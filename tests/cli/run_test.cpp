@@ -11,6 +11,7 @@ namespace penning::test {
 namespace {
 
 namespace fs = std::filesystem;
+using testing::AllOf;
 using testing::ContainsRegex;
 using testing::HasSubstr;
 using testing::Not;
@@ -138,6 +139,35 @@ TEST_F(RunCommand, TheReportEndsWithTheMethodsAsTheyWereSet) {
   EXPECT_THAT(last, HasSubstr("less than 5 times that in the blanks"));
   EXPECT_THAT(last, Not(HasSubstr("stitch")));
   EXPECT_THAT(text("each/..%2Fblank.peaks.csv"), StartsWith("mz,intensity,mz_calibrated,formula"));
+}
+
+TEST_F(RunCommand, HandsTheRangeTheCalibrantsAndTheLargestShiftToAssignment) {
+  scratch.write("data/known.csv", "mz\n313.05651\n");
+  const std::string flags = " --mz 250:500 --calibrants data/known.csv --max-shift 8";
+  const std::string alone = penning("assign data/B1-1.csv -o -" + flags).out;
+  ASSERT_THAT(alone, HasSubstr("outside the m/z range"));
+  EXPECT_EQ(penning("run data/sheet.csv --sample B1 -o -" + flags).out, alone);
+
+  scratch.write("data/own.toml",
+                "sheet = 'sheet.csv'\nmz = '250:500'\ncalibrants = 'known.csv'\nmax-shift = 8\n");
+  EXPECT_EQ(penning("run data/own.toml --sample B1 -o -").out, alone);
+  EXPECT_THAT(
+      penning("run data/own.toml --table methods -o -").out,
+      AllOf(HasSubstr("from m/z 250 to 500"), HasSubstr("known ions"), HasSubstr("at most 8 ppm")));
+  EXPECT_THAT(penning("run data/own.toml --json -o 1.csv").out,
+              HasSubstr("\"name\": \"data/known.csv\""));
+  EXPECT_THAT(penning("run data/own.toml -o 1.csv").err, HasSubstr("Ran 0 steps"));
+  scratch.write("data/known.csv", "mz\n327.07216\n");
+  EXPECT_THAT(penning("run data/own.toml -o 1.csv").err, HasSubstr("Ran 2 steps, and took 1"));
+}
+
+TEST_F(RunCommand, TheMethodsGiveTheUnionOfWhatTheSamplesShowed) {
+  penning("simulate nom --peaks 1500 -o river.csv");
+  penning("simulate petroleum --peaks 1500 -o oil.csv");
+  const std::string methods = penning("run river.csv oil.csv --table methods -o -").out;
+  EXPECT_THAT(methods, HasSubstr("The ion types and elements were found from each spectrum."));
+  EXPECT_THAT(methods, AllOf(HasSubstr("[M-H]-"), HasSubstr("[M+H]+"), Not(HasSubstr(" or "))));
+  EXPECT_THAT(methods, ContainsRegex("within C0-[0-9]+ H( [A-Z][a-z]?0-[0-9]+)+ and a mass"));
 }
 
 TEST_F(RunCommand, AFaultInTheStudyFileNamesItsLine) {

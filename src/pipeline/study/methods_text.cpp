@@ -8,6 +8,7 @@
 
 #include "base/text.h"
 #include "pipeline/execute.h"
+#include "pipeline/range_option.h"
 
 namespace penning {
 namespace {
@@ -44,6 +45,12 @@ constexpr std::string_view direct_posterior =
 constexpr std::string_view benjamini_hochberg =
     "Benjamini, Y.; Hochberg, Y. Controlling the false discovery rate: a practical and powerful "
     "approach to multiple testing. J. R. Stat. Soc. B 1995, 57, 289–300.";
+
+/// "a, b and c".
+std::string listed(std::span<const std::string> words) {
+  if (words.size() < 2) return join(words, "");
+  return join(words.first(words.size() - 1), ", ") + " and " + words.back();
+}
 
 class MethodsWriter {
  public:
@@ -139,18 +146,44 @@ class MethodsWriter {
         clause("stitch.overlap", " and overlapping by {}"), how);
   }
 
+  bool was_learnt(std::string_view name) const {
+    const auto setting = std::ranges::find(study_.settings, name, &Setting::name);
+    return setting != study_.settings.end() && setting->origin == Origin::learnt;
+  }
+
+  /// " from m/z 200 to 800", or nothing for the whole spectrum.
+  std::string mz_range() const {
+    const figure::Range range = read_range(Request{.values = {{"mz", used("mz")}}}, "mz");
+    if (range.low && range.high)
+      return fmt::format(" from m/z {:g} to {:g}", *range.low, *range.high);
+    if (range.low) return fmt::format(" above m/z {:g}", *range.low);
+    return range.high ? fmt::format(" below m/z {:g}", *range.high) : "";
+  }
+
+  void search() {
+    std::vector<std::string> learnt;
+    if (was_learnt("ions")) learnt.emplace_back("ion types");
+    if (was_learnt("elements")) learnt.emplace_back("elements");
+    if (!learnt.empty()) say("The {} were found from each spectrum.", listed(learnt));
+    say("{}{} were assigned as {} ions, with formulas{}{}.",
+        learnt.empty() ? "Peaks" : "Over all samples, peaks", used("mz").empty() ? "" : mz_range(),
+        listed(split(used("ions"), ",")), clause("elements", " within {}"),
+        clause("tolerance", " and a mass tolerance of {} ppm"));
+  }
+
   void assignment() {
     if (used("model") != "none" && !study_.setting("no-calibrate")) {
-      say("Each spectrum was calibrated internally, on its own surest formulas.");
+      say("Each spectrum was calibrated internally, on its own surest formulas{}{}.",
+          used("calibrants").empty() ? "" : " and on those of a list of known ions that it showed",
+          clause("max-shift", ", with a shift of at most {} ppm"));
     }
-    say("Formulas{} were assigned to the ions {}{}.", clause("elements", " within {}"),
-        used("ions"), clause("tolerance", ", with a mass tolerance of {} ppm"));
+    search();
     if (used("method") == "constraints") {
-      say("They were chosen by constraint optimisation {}.", cite({payne_thesis}));
+      say("The formulas were chosen by constraint optimisation {}.", cite({payne_thesis}));
     } else {
-      say("Each was given a posterior probability from its mass error, its isotopologues and the "
-          "other formulas of the spectrum, and they were accepted at a false discovery rate of {} "
-          "{}.",
+      say("Each formula was given a posterior probability from its mass error, its isotopologues "
+          "and the other formulas of the spectrum, and they were accepted at a false discovery "
+          "rate of {} {}.",
           percent("fdr"), cite({direct_posterior}));
     }
     if (const double error = study_.number("median_rms_error_ppm").value_or(0); error > 0) {

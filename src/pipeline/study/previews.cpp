@@ -111,6 +111,7 @@ Product list_files(const Study& study) {
     }
   }
   for (const Input& input : study.request.inputs) record_input(product.result, input);
+  for (const Input& input : option_files(study)) record_input(product.result, input);
   return product;
 }
 

@@ -61,6 +61,7 @@ Result run_one_sample(const Study& study, std::size_t sample, const Cache& cache
   }
   for (const Input& input : study.request.inputs) record_input(result, input);
   for (const SheetFile& file : study.sheet.samples[sample].files) record_input(result, file.input);
+  for (const Input& input : option_files(study)) record_input(result, input);
   return result;
 }
 
@@ -93,6 +94,7 @@ void record_study(const Study& study, std::span<const SampleRun> runs, Result& r
   for (const SheetSample& sample : study.sheet.samples) {
     for (const SheetFile& file : sample.files) record(file.input);
   }
+  for (const Input& input : option_files(study)) record_input(result, input);
 }
 
 }  // namespace penning

@@ -40,7 +40,7 @@ std::vector<Option> own_options() {
       flag("dry-run", "Print the steps of each sample, and which are cached; write nothing."),
       {.name = "blank-ratio",
        .type = OptionType::number,
-       .help = "Drop formulas less than this many times as tall as in the blanks; 3 by default.",
+       .help = "Drop formulas less than this many times as intense as in the blanks; 3 by default.",
        .placeholder = "RATIO",
        .least = 0},
       flag("no-lending", "Judge each sample alone, with no evidence from the others."),
@@ -180,6 +180,19 @@ Study open_study(const Request& request) {
   }
   study.request.values.merge(top);
   return study;
+}
+
+std::vector<Input> option_files(const Study& study) {
+  std::vector<Input> files;
+  for (const auto& [step, values] : study.by_step) {
+    for (const Option& option : find_step(step)->options) {
+      const auto path = values.find(option.name);
+      if (option.type == OptionType::file && path != values.end()) {
+        files.push_back(input_at(path->second));
+      }
+    }
+  }
+  return files;
 }
 
 std::vector<fs::path> study_paths(const Input& input) {

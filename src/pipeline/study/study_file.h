@@ -30,6 +30,9 @@ std::vector<Option> study_options();
 /// From a study file, a sample sheet, or spectra that are each a sample.
 Study open_study(const Request& request);
 
+/// The files that the steps' options name, such as calibrants.
+std::vector<Input> option_files(const Study& study);
+
 /// Every file and folder that a study file names; nothing for another input.
 std::vector<std::filesystem::path> study_paths(const Input& input);
 

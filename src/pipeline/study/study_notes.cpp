@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "base/text.h"
+#include "chem/element_limits.h"
 #include "stats/robust.h"
 
 namespace penning {
@@ -60,8 +61,45 @@ Table sample_table(const Study& study, std::span<const SampleRun> runs,
   return table;
 }
 
+/// Each ion type of the lists once, in the order of first mention.
+std::string all_ions(std::span<const std::string> lists) {
+  std::vector<std::string> ions;
+  for (const std::string& ion : split(join(lists, ","), ",")) {
+    if (std::ranges::count(ions, ion) == 0) ions.push_back(ion);
+  }
+  return join(ions, ",");
+}
+
+/// The narrowest limits that hold each of these.
+std::string all_elements(std::span<const std::string> texts) {
+  std::vector<ElementLimits> each;
+  for (const std::string& text : texts) {
+    if (!text.empty()) each.emplace_back(text);
+  }
+  ElementLimits all;
+  for (const ElementLimits& limits : each) {
+    for (const ElementRange& range : limits.ranges) {
+      if (std::ranges::count(all.ranges, range.element, &ElementRange::element) == 0) {
+        all.ranges.push_back(range);
+      }
+    }
+  }
+  for (ElementRange& range : all.ranges) {
+    for (const ElementLimits& limits : each) {
+      range.low = std::min(range.low, limits.range(range.element).low);
+      range.high = std::max(range.high, limits.range(range.element).high);
+    }
+  }
+  // Hill order, whichever sample came first.
+  std::ranges::sort(all.ranges, {}, [](const ElementRange& range) {
+    const std::string_view symbol = range.element.symbol();
+    return std::pair(symbol != "C" && symbol != "H", symbol);
+  });
+  return all.text();
+}
+
 /// A step's settings, with the step's name before those that are not assign's. One that was learnt
-/// from each sample is given as a range.
+/// from each sample is given as a range, or as the union of the ion types or elements.
 void add_settings(std::span<const SampleRun> runs, const SampleSheet& sheet, Result& result) {
   constexpr std::size_t most_listed = 4;
   std::map<std::string, std::pair<std::vector<std::string>, Origin>> found;
@@ -78,6 +116,8 @@ void add_settings(std::span<const SampleRun> runs, const SampleSheet& sheet, Res
   }
   for (auto& [name, entry] : found) {
     auto& [values, origin] = entry;
+    if (name == "ions") values = {all_ions(values)};
+    if (name == "elements" && values.size() > 1) values = {all_elements(values)};
     if (values.size() > 1 &&
         std::ranges::all_of(values, [](auto& v) { return parse_number(v).has_value(); })) {
       const auto [low, high] = std::ranges::minmax(values, {}, parse_number);
@@ -201,7 +241,8 @@ void describe_study(const Study& study, std::span<const SampleRun> runs,
   }
   if (result.setting("polarity").value_or("").find(" or ") != std::string::npos) {
     result.warnings.emplace_back(
-        "The samples differ in polarity, or only some files give it. See --polarity.");
+        "The samples were not all assigned in one polarity. If they have only one, give "
+        "--polarity.");
   }
   add_warnings(study, runs, result);
 }
