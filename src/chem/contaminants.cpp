@@ -26,6 +26,7 @@ constexpr Series series[] = {
     {"siloxane", "", "C2H6OSi", 3},
     {"siloxane", "C4H12Si", "C2H6OSi", 2},
     {"siloxane", "H2O", "C2H6OSi", 2},
+    {"nylon oligomer", "", "C6H11NO", 2},
     {"sodium formate cluster", "", "CHNaO2", 1, "[M+Na]+,[M+HCOO]-"},
     {"potassium formate cluster", "", "CHKO2", 1, "[M+K]+,[M+HCOO]-"},
     {"sodium acetate cluster", "", "C2H3NaO2", 1, "[M+Na]+,[M+CH3COO]-"},
@@ -51,10 +52,10 @@ constexpr Group groups[] = {
     {"plastic additive",
      "C22H42O4 C26H50O4 C12H27O4P C18H15O4P C10H15NO2S C22H43NO C42H63O3P C42H63O4P C35H62O3"},
     // Dodecyl and tetradecyl sulfate, their first ethoxylates, the alkylbenzenesulfonic acids from
-    // decyl to tetradecyl, and trifluoroacetic acid.
+    // decyl to tetradecyl, the alkanesulfonic acids from C14 to C17, and trifluoroacetic acid.
     {"detergent or solvent additive",
      "C12H26O4S C14H30O4S C14H30O5S C16H34O5S C16H34O6S C18H38O6S C18H38O7S C16H26O3S C17H28O3S "
-     "C18H30O3S C19H32O3S C20H34O3S C2HF3O2"},
+     "C18H30O3S C19H32O3S C20H34O3S C14H30O3S C15H32O3S C16H34O3S C17H36O3S C2HF3O2"},
 };
 
 std::vector<Contaminant> list_contaminants() {

@@ -360,7 +360,8 @@ class Chooser {
     survey.search(
         masses_on(*std::ranges::find(fit.curves, state, &ErrorCurve::state), series_.size()));
     survey.learn(6);
-    for (int round = 0; round < 2; ++round) {
+    // The steps of many series have all but fixed the curve already.
+    for (int round = 0; round < (series_.size() < most_series ? 2 : 1); ++round) {
       fit = fit_with(&survey);
       survey.search(masses_on(fit.curves.front(), series_.size()));
       survey.learn(3);

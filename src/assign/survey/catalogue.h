@@ -136,7 +136,7 @@ void Catalogue::for_each_ion(std::size_t ion_class, double low, double high,
     for (std::size_t e = table.first[bucket]; e < table.first[bucket + 1]; ++e) {
       const Entry& entry = table.entries[e];
       if (entry.least_mass > to) break;
-      const auto carbons = static_cast<std::int16_t>((to - entry.mass) * (1 / ch2_mass) + 0.5);
+      const auto carbons = static_cast<std::int16_t>((to + 1 - entry.mass) * (1 / ch2_mass));
       const double mass = entry.mass + carbons * ch2_mass;
       if (mass < from || mass > to || entry.nitrogens > nitrogens) continue;
       const Composition ion{static_cast<std::uint16_t>(ion_class), carbons, entry.nitrogens,

@@ -46,7 +46,8 @@ struct Kernel {
   int half = 0;
   std::array<float, reach + 1> weights{};
 
-  explicit Kernel(double width) : half(std::min(reach, static_cast<int>(2.5 * width + 0.5))) {
+  explicit Kernel(double width)
+      : half(std::min(reach, static_cast<int>(std::lround(2.5 * width)))) {
     float total = 0;
     for (int k = 0; k <= half; ++k) {
       weights[k] = static_cast<float>(std::exp(-k * k / (2 * width * width)));
@@ -267,6 +268,7 @@ double CompositionPrior::share_as_new(std::size_t ion_class) const {
 }
 
 double CompositionPrior::class_share(std::size_t ion_class, double own) const {
+  if (counts_[ion_class] <= own) return share_as_new(ion_class);
   const double others = closed_[ion_class] ? 0 : std::max(counts_[ion_class] - own, 0.0);
   return parsimony(ion_class) * others * per_total_ + share_as_new(ion_class);
 }

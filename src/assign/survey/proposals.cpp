@@ -6,8 +6,10 @@
 namespace penning {
 namespace {
 
-// A class with less than this share of a series' prior is not searched.
-constexpr double negligible_class = 2e-7;
+// A class with less than this share of a series' prior is not searched. A lone peak without
+// isotopologues cannot speak for a rare class, and most of a list may be such peaks.
+constexpr double negligible_class = 1e-6;
+constexpr double negligible_for_lone_peak = 1e-4;
 
 /// 1 if every member has a possible formula. The lightest may have joined by chance.
 double fit_of_members(const Catalogue& catalogue, const Composition& ion, const Series& series) {
@@ -74,12 +76,14 @@ void propose_formulas(const Catalogue& catalogue, const CompositionPrior& prior,
   };
 
   const std::size_t classes = catalogue.classes().size();
+  const bool lone = series.members.size() == 1 && evidence.carbons(1).variance == 0;
+  const double negligible = lone ? negligible_for_lone_peak : negligible_class;
   std::vector<double> weights(classes);
   double total = 0;
   for (std::size_t c = 0; c < classes; ++c)
     total += weights[c] = prior.class_share(c) * isotopes(c);
   for (std::size_t c = 0; c < classes; ++c) {
-    if (weights[c] <= negligible_class * total) continue;
+    if (weights[c] <= negligible * total) continue;
     catalogue.for_each_ion(c, mz - window, mz + window, [&](const Composition& ion, double at) {
       const CompositionPrior::Usual usual = prior.usual(ion, mz, unit);
       if (usual.limits > 0) propose(ion, at, {.usual = usual});

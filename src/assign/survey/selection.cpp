@@ -202,6 +202,7 @@ Selection::Doubt Selection::doubt(const Formula& atoms, int charge) const {
   const Formula heteroatoms = fixed_heteroatoms(standard->molecule);
   for (std::size_t c = 0; c < classes.size(); ++c) {
     if (!(classes[c].ion == standard->ion) || classes[c].heteroatoms != heteroatoms) continue;
+    if (survey_.prior().is_closed(c) || survey_.prior().count(c) < 2) break;
     return {verdicts_[c].probability, verdicts_[c].rival ? &classes[*verdicts_[c].rival] : nullptr};
   }
   return {};

@@ -28,7 +28,7 @@ class Selection {
 
   /// Of the class with these atoms beside C, H, N and O: how sure it is, and its best rival.
   struct Doubt {
-    double probability = 1;
+    double probability = no_value;  // none if it rests on too few series to be judged as a whole
     const IonClass* rival = nullptr;
   };
   Doubt doubt(const Formula& atoms, int charge) const;
