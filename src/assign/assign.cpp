@@ -82,7 +82,7 @@ std::vector<Calibrant> anchors_of(const PeakList& peaks, const AssignOptions& op
   return std::move(fit.calibrants);
 }
 
-AxisFindings findings_of(const AxisChoice& choice, const Drift& drift) {
+AxisFindings findings_of(const AxisChoice& choice, const AxisDrift& drift) {
   AxisFindings axis{.found = choice.found,
                     .probability = choice.probability,
                     .polarity = choice.chosen.catalogue->polarity(),
@@ -217,7 +217,7 @@ Assigned assign_distinct(const PeakList& peaks, AssignOptions options, const Pro
   std::deque<Catalogue> catalogues;
   AxisOptions of_axis{.max_shift_ppm = options.max_shift_ppm,
                       .anchors = anchors_of(peaks, options)};
-  std::optional<Drift> drift;
+  std::optional<AxisDrift> drift;
   side_by_side(
       [&] {
         for (const auto& [polarity, log_prior, allowed] : modes_of(peaks, options)) {

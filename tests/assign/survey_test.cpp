@@ -108,9 +108,9 @@ TEST(MassScatter, IsMeasuredWithoutAnyFormula) {
   }
 }
 
-TEST(Drift, FindsSeriesInAUnitThatIsInNoTable) {
+TEST(AxisDrift, FindsSeriesInAUnitThatIsInNoTable) {
   const Formula unit("C3H3F3O");
-  const Drift drift = measure_drift(series_from(random_starts(4), unit.mass(), 0.1));
+  const AxisDrift drift = measure_drift(series_from(random_starts(4), unit.mass(), 0.1));
   ASSERT_EQ(drift.series.size(), 4);
   for (const Series& series : drift.series) {
     EXPECT_EQ(series.unit.formula(), unit);
@@ -118,7 +118,7 @@ TEST(Drift, FindsSeriesInAUnitThatIsInNoTable) {
   }
 }
 
-TEST(Drift, GetsAStretchFromTheStepsAlone) {
+TEST(AxisDrift, GetsAStretchFromTheStepsAlone) {
   for (const double ppm : {-33.0, 4.0, 150.0}) {
     PeakList peaks = series_from(random_starts(80), ch2_mass, 0.1);
     for (double& mz : peaks.mz) mz *= 1 + 1e-6 * ppm;

@@ -40,7 +40,7 @@ double tempering(std::size_t series) {
 }
 
 /// The series that tell most: long and intense ones, from all over the spectrum.
-std::vector<Series> strongest_series(const Drift& drift, const Observed& peaks) {
+std::vector<Series> strongest_series(const AxisDrift& drift, const Observed& peaks) {
   std::vector<Series> series = drift.series;
   std::ranges::stable_sort(series, std::greater(), [&](const Series& one) {
     double height = 0;
@@ -54,7 +54,7 @@ std::vector<Series> strongest_series(const Drift& drift, const Observed& peaks) 
 
 /// How much more narrowly than usual the series near this one keep to its mass defect. That much
 /// any formulas explain, right or wrong.
-double defect_crowding(const Drift& drift, const Series& own) {
+double defect_crowding(const AxisDrift& drift, const Series& own) {
   constexpr double reach = 0.03;
   constexpr double period = ch2_mass / 7;
   constexpr double prior_peaks = 10;
@@ -101,7 +101,7 @@ double agreement(const Trial& own, const Trial& other) {
 
 class Chooser {
  public:
-  Chooser(const PeakList& peaks, const Drift& drift, const AxisOptions& options)
+  Chooser(const PeakList& peaks, const AxisDrift& drift, const AxisOptions& options)
       : peaks_(peaks),
         drift_(drift),
         options_(options),
@@ -390,7 +390,7 @@ class Chooser {
   }
 
   const PeakList& peaks_;
-  const Drift& drift_;
+  const AxisDrift& drift_;
   const AxisOptions& options_;
   Observed observed_;
   std::vector<Series> series_;
@@ -417,7 +417,7 @@ std::vector<Trial> distinct(std::vector<Trial> trials) {
 
 }  // namespace
 
-AxisChoice choose_axis(const PeakList& peaks, const Drift& drift, const AxisOptions& options) {
+AxisChoice choose_axis(const PeakList& peaks, const AxisDrift& drift, const AxisOptions& options) {
   const Chooser chooser(peaks, drift, options);
   std::vector<Trial> trials = chooser.trials();
   // A shifted copy of the truth fits as well as the truth but for faults of the model, so small

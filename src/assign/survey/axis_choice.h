@@ -46,6 +46,6 @@ struct AxisChoice {
   std::optional<double> shift_out_of_bounds;  // beyond the largest allowed, yet clearly the best
 };
 
-AxisChoice choose_axis(const PeakList& peaks, const Drift& drift, const AxisOptions& options);
+AxisChoice choose_axis(const PeakList& peaks, const AxisDrift& drift, const AxisOptions& options);
 
 }  // namespace penning

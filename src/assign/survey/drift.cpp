@@ -102,7 +102,7 @@ std::vector<double> corrected_mz(const PeakList& peaks, const ErrorCurve& curve)
   return mz;
 }
 
-Drift measure_drift(const PeakList& peaks) {
+AxisDrift measure_drift(const PeakList& peaks) {
   const double rounding = rounding_step(peaks.mz);
   const std::vector<std::size_t> intense = locally_intense(peaks, intense_count(peaks));
   std::vector<double> scatter = peaks.mz;
@@ -128,7 +128,7 @@ Drift measure_drift(const PeakList& peaks) {
     }
   }
 
-  Drift drift{.curve = fit_steps(peaks, series, scatter), .fault = fault, .rounding = rounding};
+  AxisDrift drift{.curve = fit_steps(peaks, series, scatter), .fault = fault, .rounding = rounding};
   drift.straight_mz = corrected_mz(peaks, drift.curve);
   const Observed straight(peaks, drift.straight_mz);
   drift.scatter = mass_scatter(straight, common_spacings(series), rounding);

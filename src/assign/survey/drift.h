@@ -13,7 +13,7 @@ namespace penning {
 /// The `count` peaks that are the most intense among their neighbours, in m/z order.
 std::vector<std::size_t> locally_intense(const PeakList& peaks, std::size_t count);
 
-struct Drift {
+struct AxisDrift {
   ErrorCurve curve;                 // the likeliest
   std::optional<AxisFault> fault;   // if the steps are far from their true sizes
   std::vector<double> straight_mz;  // of each peak, less that curve
@@ -24,7 +24,7 @@ struct Drift {
   double rounding = 0;
 };
 
-Drift measure_drift(const PeakList& peaks);
+AxisDrift measure_drift(const PeakList& peaks);
 
 /// The members' errors, were the reference member's true m/z `reference_mz`.
 std::vector<CurveEvidence::Point> series_errors(const Series& series, const PeakList& peaks,

@@ -18,7 +18,7 @@ constexpr MzRange nowhere{0, 0};
 
 }  // namespace
 
-SampleSurvey::SampleSurvey(const PeakList& peaks, const Drift& drift, const AxisChoice& axis)
+SampleSurvey::SampleSurvey(const PeakList& peaks, const AxisDrift& drift, const AxisChoice& axis)
     : peaks_(peaks),
       drift_(drift),
       axis_(axis),

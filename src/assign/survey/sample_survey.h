@@ -12,7 +12,7 @@ namespace penning {
 class SampleSurvey {
  public:
   /// All three must outlive it.
-  SampleSurvey(const PeakList& peaks, const Drift& drift, const AxisChoice& axis);
+  SampleSurvey(const PeakList& peaks, const AxisDrift& drift, const AxisChoice& axis);
 
   /// On the members of the series whose formulas are sure.
   Calibration calibrate(std::optional<CalibrationModel> model);
@@ -27,7 +27,7 @@ class SampleSurvey {
                                  std::span<const double> scatter, MzRange calibrated) const;
 
   const PeakList& peaks_;
-  const Drift& drift_;
+  const AxisDrift& drift_;
   const AxisChoice& axis_;
   Observed observed_;
   CompositionPrior prior_;

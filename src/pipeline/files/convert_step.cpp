@@ -20,7 +20,7 @@ namespace penning {
 namespace {
 
 /// The points of all MS1 scans, with the time of each.
-Table points_table(const std::vector<Scan>& scans, const Survey& survey) {
+Table points_table(const std::vector<Scan>& scans, const FileSurvey& survey) {
   const auto per_point = [&](const auto& of) {
     std::vector<double> column;
     for (std::size_t i = 0; i < scans.size(); ++i)
@@ -90,7 +90,7 @@ Product convert_spectra(const Request& request, const Progress& progress) {
 
   Product product;
   Result& result = product.result;
-  Survey survey;
+  FileSurvey survey;
   std::vector<Scan> scans;
   load_raw_scans(input, request, result, progress, [&](Scan&& scan) {
     survey.add(scan);

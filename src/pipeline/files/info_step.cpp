@@ -89,7 +89,7 @@ class Sketches {
 
 void describe_spectra(const Input& input, const Request& request, Result& file,
                       const Progress& progress) {
-  Survey survey;
+  FileSurvey survey;
   Sketches sketches;
   read_scans(input, read_options(request), file, progress, [&](Scan&& scan) {
     survey.add(scan);

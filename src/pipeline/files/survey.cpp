@@ -8,7 +8,7 @@
 
 namespace penning {
 
-void Survey::add(const Scan& scan) {
+void FileSurvey::add(const Scan& scan) {
   ++scans;
   fragment_scans += scan.ms_level > 1 ? 1 : 0;
   profile_scans += scan.is_profile ? 1 : 0;
@@ -24,12 +24,12 @@ void Survey::add(const Scan& scan) {
   if (!analyzer) analyzer = scan.points.analyzer;
 }
 
-std::string Survey::polarity() const {
+std::string FileSurvey::polarity() const {
   if (polarities.size() == 1) return std::string(polarity_name(*polarities.begin()));
   return polarities.empty() ? "" : "both";
 }
 
-std::string Survey::description() const {
+std::string FileSurvey::description() const {
   if (scans == 0) return "no mass spectra";
   std::string text = counted(points, profile_scans > 0 ? "profile point" : "peak");
   if (scans > 1) {

@@ -12,7 +12,7 @@
 
 namespace penning {
 
-struct Survey {
+struct FileSurvey {
   std::size_t scans = 0;
   std::size_t fragment_scans = 0;
   std::size_t profile_scans = 0;
