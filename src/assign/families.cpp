@@ -53,6 +53,7 @@ class Examiner {
   void examine(std::span<const std::size_t> members, FamilySummary& family) const {
     std::vector<double> errors;
     std::vector<double> carbon_ratios;
+    std::size_t intense = 0;  // enough to show 13C
     std::vector<std::pair<std::size_t, Formula>> molecules;
     std::map<std::string, std::vector<Isotopologue>> patterns;
     for (const std::size_t peak : members) {
@@ -60,6 +61,7 @@ class Examiner {
       molecules.emplace_back(peak, best(peak).formula);
       const Formula all = atoms(peak);
       const double ratio = carbon13_per_carbon * all.count(elements::carbon());
+      intense += is_clear(peak, ratio) ? 1 : 0;
       if (const auto child = child_at(peak, carbon13_shift); child && is_clear(peak, ratio)) {
         carbon_ratios.push_back(std::exp(level_[*child] - level_[peak]) / ratio);
       }
@@ -78,7 +80,8 @@ class Examiner {
       family.signature_seen += child_at(peak, pattern[1].shift - pattern[0].shift) ? 1 : 0;
     }
     family.mean_error_mda = mean(errors);
-    family.carbon_ratio = median(carbon_ratios);
+    // In a list without isotopologues, the few that seem to be there are chance.
+    if (4 * carbon_ratios.size() > intense) family.carbon_ratio = median(carbon_ratios);
     family.echo = ions_.echo(molecules).share;
   }
 
