@@ -26,4 +26,18 @@ double crowding_prior(int carbons, int heteroatoms) {
   return std::max(softest, std::exp(-excess * excess / 2)) * (carbons > 0 ? 1 : 0.3);
 }
 
+PriorTable::PriorTable(double (*prior)(int, int)) {
+  values_.reserve(size * size);
+  for (int other = 0; other < size; ++other) {
+    for (int carbons = 0; carbons < size; ++carbons) {
+      values_.push_back(static_cast<float>(prior(carbons, other)));
+    }
+  }
+}
+
+const PriorTable& crowding_table() {
+  static const PriorTable table(crowding_prior);
+  return table;
+}
+
 }  // namespace penning

@@ -19,25 +19,12 @@ namespace {
 constexpr std::size_t most_sites = 60'000'000;
 constexpr std::size_t most_matches = 16'000'000;
 constexpr int most_carbons = 1000;
-// Priors are tabulated up to here, and stay as they are beyond.
-constexpr int table_size = 256;
 
 [[noreturn]] void refuse(std::size_t limit, std::string_view what) {
   throw InputError(
       "--tolerance",
       "the search is too large: more than " + with_commas(limit) + " " + std::string(what) + ".",
       "Give a smaller --tolerance, or assign a part of the spectrum with --mz.");
-}
-
-/// A row for each value of the prior's second argument, by the number of carbons.
-std::vector<float> tabulate(double (*prior)(int, int)) {
-  std::vector<float> table(table_size * table_size);
-  for (int row = 0; row < table_size; ++row) {
-    for (int carbons = 0; carbons < table_size; ++carbons) {
-      table[row * table_size + carbons] = static_cast<float>(prior(carbons, row));
-    }
-  }
-  return table;
 }
 
 /// Marks the stretches of m/z that are within a tolerance of any peak. Most sites lie elsewhere,
@@ -139,13 +126,11 @@ void Lattice::link_families() {
 }
 
 float Lattice::shape(const Family& family, int carbons, int dbe) {
-  static const std::vector<float> by_dbe = tabulate(dbe_prior);
-  static const std::vector<float> by_crowding = tabulate(crowding_prior);
-  const auto cell = [&](int other) {
-    return std::clamp(other, 0, table_size - 1) * table_size + std::min(carbons, table_size - 1);
-  };
+  static const PriorTable by_dbe(dbe_prior);
+  static const PriorTable& by_crowding = crowding_table();
   // A DBE below zero is that of a saturated molecule's adduct.
-  return by_dbe[cell(dbe)] * by_crowding[cell(family.heteroatom_count)] * (dbe < 0 ? 0.2F : 1);
+  return by_dbe(carbons, dbe) * by_crowding(carbons, family.heteroatom_count) *
+         (dbe < 0 ? 0.2F : 1);
 }
 
 Formula heteroatoms_of_ion(const IonType& ion, const Formula& heteroatoms) {

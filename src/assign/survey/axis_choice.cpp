@@ -107,13 +107,11 @@ class Chooser {
         options_(options),
         observed_(peaks, drift.straight_mz),
         series_(strongest_series(drift, observed_)),
-        middle_mz_(
-            series_.empty()
-                ? peaks.mz.front()
-                : median(column_of(series_,
-                                   [&](const Series& one) {
-                                     return peaks.mz[one.members[one.members.size() / 2].peak];
-                                   }))),
+        middle_mz_(series_.empty() ? peaks.mz.front()
+                                   : median(column_of(series_,
+                                                      [&](const Series& one) {
+                                                        return peaks.mz[one.middle_peak()];
+                                                      }))),
         from_steps_(evidence_of(nullptr).fit()),
         if_unknown_(series_.size()) {
     for (const AxisOptions::Mode& mode : options.modes) {
@@ -203,9 +201,7 @@ class Chooser {
     return masses;
   }
 
-  double centre_of(const Series& series) const {
-    return peaks_.mz[series.members[series.members.size() / 2].peak];
-  }
+  double centre_of(const Series& series) const { return peaks_.mz[series.middle_peak()]; }
 
   /// A formula's m/z, and its weight from each start.
   struct Weighted {

@@ -34,7 +34,7 @@ constexpr double island_series = 0.6;
 constexpr double price_per_series = 0.2;
 constexpr double common_price = 3.5;
 
-constexpr int tabulated = 256;  // carbons and heteroatoms; beyond, the priors stay as they are
+constexpr int tabulated = 256;  // counts of N, O or DBE that have a kernel
 
 double band_mass(std::size_t band) {
   return lightest_band_da * std::exp(log_band_width * (band + 0.5));
@@ -67,21 +67,6 @@ std::vector<Kernel> kernels(double least, double per_count) {
 const std::vector<Kernel> nitrogen_kernels = kernels(0.33, 0.08);
 const std::vector<Kernel> oxygen_kernels = kernels(0.42, 0.08);
 const std::vector<Kernel> dbe_kernels = kernels(0.7, 0.07);
-
-template <class Prior>
-std::vector<float> tabulate(const Prior& prior) {
-  std::vector<float> table(tabulated * tabulated);
-  for (int carbons = 0; carbons < tabulated; ++carbons) {
-    for (int other = 0; other < tabulated; ++other) {
-      table[carbons * tabulated + other] = static_cast<float>(prior(carbons, other));
-    }
-  }
-  return table;
-}
-
-float look_up(const std::vector<float>& table, int carbons, int other) {
-  return table[std::min(carbons, tabulated - 1) * tabulated + std::clamp(other, 0, tabulated - 1)];
-}
 
 double geometric(std::size_t count, double mean) {
   return std::pow(mean / (1 + mean), count) / (1 + mean);
@@ -181,8 +166,8 @@ std::size_t CompositionPrior::dbe_of(const Composition& ion) const {
 }
 
 double CompositionPrior::limits(const Composition& ion, bool fluorine_in_unit) const {
-  static const std::vector<float> aromatic = tabulate(aromatic_limit);
-  static const std::vector<float> crowding = tabulate(crowding_prior);
+  static const PriorTable aromatic(aromatic_limit);
+  static const PriorTable& crowding = crowding_table();
   const Catalogue::Row& row = catalogue_->row(ion.ion_class);
   const IonClass& ion_class = catalogue_->classes()[ion.ion_class];
   if (ion.carbons < ion_class.core_carbons ||
@@ -191,8 +176,8 @@ double CompositionPrior::limits(const Composition& ion, bool fluorine_in_unit) c
   }
   const int skeleton = ion.carbons + row.skeleton;
   double factor =
-      look_up(aromatic, skeleton + ion.nitrogens / 2, ion.dbe) *
-      look_up(crowding, skeleton, ion.nitrogens + ion.oxygens + row.pendant - 3 * row.phosphorus);
+      aromatic(skeleton + ion.nitrogens / 2, ion.dbe) *
+      crowding(skeleton, ion.nitrogens + ion.oxygens + row.pendant - 3 * row.phosphorus);
   // Even a sugar has hardly more O than C; nitrates, sulfates and phosphates bring their own.
   const int excess_oxygens = ion.oxygens - skeleton - 2 - 2 * ion.nitrogens - 3 * row.pendant;
   if (excess_oxygens > 0) factor *= excess_oxygens == 1 ? 0.1 : 0.02;
@@ -220,12 +205,12 @@ double CompositionPrior::limits(const Composition& ion, bool fluorine_in_unit) c
 
 CompositionPrior::Usual CompositionPrior::usual(const Composition& ion, double mz,
                                                 const RepeatUnit& unit) const {
-  static const std::vector<float> by_dbe = tabulate([](int carbons, int dbe) {
+  static const PriorTable by_dbe([](int carbons, int dbe) {
     return 0.8 * geometric(dbe, std::min(1 + 0.45 * carbons, 28.0)) + 0.2 * geometric(dbe, 2);
   });
   // Oxidised organic matter has an H/C near 1.1, since its oxygen is in carboxyl groups and on
   // rings.
-  static const std::vector<float> if_oxidised = tabulate([](int carbons, int dbe) {
+  static const PriorTable if_oxidised([](int carbons, int dbe) {
     const double width = 1 + 0.13 * carbons;
     return 0.4 / width * std::exp(-std::pow((dbe - 1 - 0.45 * carbons) / width, 2) / 2);
   });
@@ -245,8 +230,8 @@ CompositionPrior::Usual CompositionPrior::usual(const Composition& ion, double m
       row.fluorines > 0
           ? 0
           : oxidised_share_ * std::clamp(4.0F * free_oxygens / ion.carbons - 0.4F, 0.0F, 1.0F);
-  const float of_dbe = std::lerp(look_up(by_dbe, ion.carbons, ion.dbe),
-                                 look_up(if_oxidised, ion.carbons, ion.dbe), oxidised);
+  const float of_dbe =
+      std::lerp(by_dbe(ion.carbons, ion.dbe), if_oxidised(ion.carbons, ion.dbe), oxidised);
   return {usual_nitrogen_[band * nitrogens + ion.nitrogens],
           usual_oxygen_[band * oxygens + free_oxygens] * of_dbe,
           static_cast<float>(limits(ion, unit.fluorines > 0)), static_cast<std::uint8_t>(band)};

@@ -33,7 +33,7 @@ std::vector<SeriesMass> SampleSurvey::masses(std::span<const Series> series,
   std::vector<SeriesMass> all(series.size());
   const auto of_series = [&](std::size_t s) {
     all[s] = series_mass(series[s], observed_, mz, scatter);
-    const double middle = mz[series[s].members[series[s].members.size() / 2].peak];
+    const double middle = mz[series[s].middle_peak()];
     if (middle < calibrated.low || middle > calibrated.high) {
       all[s].variance += axis_.chosen.curve.covariance_of(middle, middle);
     }

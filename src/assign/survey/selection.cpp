@@ -198,14 +198,12 @@ double Selection::share_in_series() const {
 Selection::Doubt Selection::doubt(const Formula& atoms, int charge) const {
   const auto standard = standard_ion(atoms, charge);
   if (!standard) return {};
-  const std::vector<IonClass>& classes = survey_.catalogue().classes();
-  const Formula heteroatoms = fixed_heteroatoms(standard->molecule);
-  for (std::size_t c = 0; c < classes.size(); ++c) {
-    if (!(classes[c].ion == standard->ion) || classes[c].heteroatoms != heteroatoms) continue;
-    if (survey_.prior().is_closed(c) || survey_.prior().count(c) < 2) break;
-    return {verdicts_[c].probability, verdicts_[c].rival ? &classes[*verdicts_[c].rival] : nullptr};
-  }
-  return {};
+  const auto ion = survey_.catalogue().find(standard->ion, standard->molecule);
+  if (!ion) return {};
+  const std::size_t c = ion->ion_class;
+  if (survey_.prior().is_closed(c) || survey_.prior().count(c) < 2) return {};
+  const auto [probability, rival] = verdicts_[c];
+  return {probability, rival ? &survey_.catalogue().classes()[*rival] : nullptr};
 }
 
 }  // namespace penning

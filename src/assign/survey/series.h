@@ -21,6 +21,8 @@ struct Series {
   RepeatUnit unit;
   std::size_t reference = 0;    // the peak whose formula stands for the series
   std::vector<Member> members;  // in m/z order
+
+  std::size_t middle_peak() const { return members[members.size() / 2].peak; }
 };
 
 /// The peaks that are neither an isotopologue nor a side lobe of another. `scatter` is each peak's

@@ -255,7 +255,7 @@ SeriesMass series_mass(const Series& series, const Observed& peaks, std::span<co
     mass = {mass.mz + sums.mz / weights, 1 / weights, sums.scatter / weights,
             sums.blend_chance / weights, sums.blend_reach / weights};
   }
-  mass.comparable_peaks = comparable_peaks(peaks, series.members[series.members.size() / 2].peak);
+  mass.comparable_peaks = comparable_peaks(peaks, series.middle_peak());
   return mass;
 }
 
